@@ -1,0 +1,30 @@
+"""The command line. Each command is a module here with `main(arguments) -> exit code`."""
+
+import sys
+from collections.abc import Sequence
+from importlib import import_module
+
+from benchbench.errors import InputError
+
+COMMANDS = {
+    "list": "show the methods, scenarios and metrics",
+    "new": "write a working plugin to start from",
+    "check": "run the conformance suite on a method",
+    "report": "rebuild or merge the reports of finished studies",
+    "fit": "fit one method to your data and save the model",
+    "predict": "predict new samples with a saved model",
+}
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    """Run a command; with none named, run a study."""
+    rest = list(sys.argv[1:] if arguments is None else arguments)
+    command = rest.pop(0) if rest and rest[0] in COMMANDS else "run"
+    try:
+        return int(import_module(f"benchbench.cli.{command}").main(rest))
+    except InputError as error:
+        print(f"error: {error}", file=sys.stderr)
+        return 2
+    except KeyboardInterrupt:
+        print("interrupted", file=sys.stderr)
+        return 130

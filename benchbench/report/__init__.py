@@ -1,0 +1,1 @@
+"""From rows to summaries, tables, figures and pages."""

@@ -1,0 +1,1 @@
+"""From a plan to rows: seeds, workers and the result store."""

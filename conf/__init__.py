@@ -1,0 +1,1 @@
+"""Hydra configuration: the defaults, the scenarios and the experiments."""
