@@ -1,19 +1,175 @@
 """Finds plugins and looks them up by name."""
 
+import inspect
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
 from importlib import import_module
+from importlib.metadata import entry_points
+from pathlib import Path
 from typing import Any
 
 import pluggy
 
-from benchbench.names import match
+from benchbench.errors import InputError
+from benchbench.names import match, plain, unknown
 from benchbench.plugins import hooks
+from benchbench.plugins.folder import plugins_in
+from benchbench.plugins.hooks import Method, Metric, Scenario
+
+BUILT_IN = "built-in"
+_BUILT_IN_MODULES = ("benchbench.methods", "benchbench.simulations", "benchbench.plugins.metrics")
+_HOOKS: dict[str, Any] = {
+    "benchbench_methods": Method,
+    "benchbench_scenarios": Scenario,
+    "benchbench_metrics": Metric,
+}
 
 
-def make_method(name: str, **params: Any) -> Any:
-    """A new, unfitted estimator of the registered method `name`."""
+@dataclass(frozen=True)
+class Origin:
+    """Where a plugin came from: in words, and the module that holds its hook, if one does."""
+
+    text: str
+    module: str | None = None
+
+
+def one_line(error: BaseException) -> str:
+    """An exception's type and message."""
+    text = " ".join(str(error).split())
+    return text if isinstance(error, InputError) else f"{type(error).__name__}: {text}".rstrip(": ")
+
+
+class Registry:
+    """The built-in plugins, those of installed packages, and those in `plugin_dir`.
+
+    A plugin that cannot be loaded is left out, and `broken` holds its origin and error.
+    """
+
+    def __init__(self, plugin_dir: str | Path | None = None) -> None:
+        self.methods: dict[str, Method] = {}
+        self.scenarios: dict[str, Scenario] = {}
+        self.metrics: dict[str, Metric] = {}
+        self.broken: dict[str, str] = {}
+        self._origins: dict[tuple[type, str], Origin] = {}
+        for module in _BUILT_IN_MODULES:
+            self._add(BUILT_IN, partial(import_module, module))
+        for point in sorted(entry_points(group="benchbench"), key=lambda point: point.value):
+            self._add(
+                f"package {point.dist.name if point.dist else ''} ({point.value})", point.load
+            )
+        if plugin_dir is not None:
+            for path, load in plugins_in(Path(plugin_dir)):
+                self._add(str(path), load)
+
+    def method(self, name: str) -> Method:
+        """The method of this name, or the regressor class that it spells out in full."""
+        try:
+            return self._find("method", name, self.methods)
+        except InputError:
+            if (method := _class_as_method(name)) is None:
+                raise
+            return method
+
+    def scenario(self, name: str) -> Scenario:
+        return self._find("simulation", name, self.scenarios)
+
+    def origin(self, plugin: Method | Scenario | Metric) -> Origin:
+        return self._origins.get((type(plugin), plain(plugin.name)), Origin("class"))
+
+    def make_method(self, name: str, /, **params: Any) -> Any:
+        """A new, unfitted estimator. A parameter `a__b` is `b` of the estimator held in `a`."""
+        method = self.method(name)
+        try:
+            make = hooks.resolve(method.estimator)
+        except Exception as error:
+            raise InputError(f"method '{method.name}' does not load: {one_line(error)}") from error
+        params = {**method.params, **params}
+        accepted = inspect.signature(make).parameters
+        takes_any = any(p.kind is p.VAR_KEYWORD for p in accepted.values())
+        direct = {k: v for k, v in params.items() if k in accepted or (takes_any and "__" not in k)}
+        model = make(**direct)
+        if nested := {key: value for key, value in params.items() if key not in direct}:
+            from sklearn.base import clone
+
+            valid = model.get_params() if hasattr(model, "get_params") else accepted
+            for key in nested:
+                if key not in valid:
+                    raise unknown(f"{method.name} parameter", key, valid)
+            model = clone(model).set_params(**nested)  # the plugin's own objects stay as they are
+        return model
+
+    def _find(self, kind: str, name: str, plugins: dict[str, Any]) -> Any:
+        try:
+            return plugins[match(kind, name, plugins)]
+        except InputError as error:
+            failed = "".join(
+                f" ({where} failed to load: {why})" for where, why in self.broken.items()
+            )
+            raise InputError(f"{error}{failed}") from None
+
+    def _add(self, origin: str, load: Callable[[], Any]) -> None:
+        try:
+            plugin = load()
+            found = _offered_by(plugin)
+        except (Exception, SystemExit) as error:
+            self.broken[origin] = one_line(error)
+            return
+        tables: dict[type, dict[str, Any]] = {
+            Method: self.methods,
+            Scenario: self.scenarios,
+            Metric: self.metrics,
+        }
+        for item in found:
+            key = (type(item), plain(item.name))
+            if key in self._origins:
+                raise InputError(
+                    f"two plugins add the {type(item).__name__.lower()} '{item.name}': "
+                    f"{self._origins[key].text} and {origin}; rename one "
+                    "(case and punctuation do not count)"
+                )
+            self._origins[key] = Origin(origin, getattr(plugin, "__name__", None))
+            tables[type(item)][item.name] = item
+
+
+def _offered_by(plugin: Any) -> list[Any]:
+    """What the plugin's hooks return. It has a manager to itself, so it can only fail alone."""
     manager = pluggy.PluginManager("benchbench")
     manager.add_hookspecs(hooks)
-    manager.register(import_module("benchbench.methods"))
-    methods = {m.name: m for found in manager.hook.benchbench_methods() for m in found}
-    method = methods[match("method", name, methods)]
-    return hooks.resolve(method.estimator)(**{**method.params, **params})
+    manager.register(plugin)
+    manager.check_pending()
+    found = []
+    for name, kind in _HOOKS.items():
+        hook = getattr(manager.hook, name)
+        if hasattr(plugin, name) and not hook.get_hookimpls():
+            raise InputError(f"{name} lacks its decorator; put @benchbench.hookimpl above it")
+        for items in hook():
+            items = [items] if isinstance(items, kind) else list(items)
+            if not all(type(item) is kind and plain(item.name) for item in items):
+                raise InputError(f"{name} must return a list of named benchbench.{kind.__name__}")
+            found += items
+    return found
+
+
+def _class_as_method(name: str) -> Method | None:
+    """The method for a name such as `sklearn.svm.SVR`; None if it names no module."""
+    module, _, attribute = name.replace(":", ".").rpartition(".")
+    if not all(part.isidentifier() for part in [*module.split("."), attribute]):
+        return None
+    try:
+        home = import_module(module)
+    except Exception as error:
+        if isinstance(error, ModuleNotFoundError) and error.name == module.partition(".")[0]:
+            return None
+        raise InputError(f"method '{name}' does not load: {one_line(error)}") from None
+    if not hasattr(home, attribute):
+        raise unknown(f"class in {module}", attribute, [n for n in dir(home) if n[0].isupper()])
+    estimator = getattr(home, attribute)
+    if not (inspect.isclass(estimator) and hasattr(estimator, "fit")):
+        raise InputError(f"'{name}' is no regressor; name a class with fit and predict")
+    return Method(name, estimator, (inspect.getdoc(estimator) or "").partition("\n")[0])
+
+
+def make_method(name: str, /, **params: Any) -> Any:
+    """A new, unfitted estimator of the registered method `name`."""
+    return Registry().make_method(name, **params)

@@ -1,0 +1,70 @@
+"""The built-in metrics."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+from benchbench import Metric, hookimpl
+
+if TYPE_CHECKING:
+    from benchbench import Evaluation
+    from benchbench.curves import Array
+
+
+def _mean_square(errors: Array, evaluation: Evaluation) -> float:
+    scales = evaluation.data.response_scales
+    return float(((errors if scales is None else errors / scales) ** 2).mean())
+
+
+def mspe(evaluation: Evaluation) -> float:
+    data = evaluation.data
+    truth = data.Y_test if data.F_test is None else data.F_test
+    return _mean_square(evaluation.predictions - truth, evaluation)
+
+
+def r2(evaluation: Evaluation) -> float | None:
+    Y = evaluation.data.Y_train
+    if (Y[0] == Y).all():
+        return None
+    total = _mean_square(Y - Y.mean(axis=0), evaluation)
+    return 1 - _mean_square(Y - evaluation.fitted, evaluation) / total
+
+
+def _share_right(evaluation: Evaluation, active: bool) -> float | None:
+    """Of the curves that truly are (or are not) active, the share that the model treats so."""
+    truth = evaluation.data.true_support
+    if truth is None or not (truth == active).any():
+        return None
+    support = getattr(evaluation.model, "support_", None)
+    if support is None:  # a method that does not select uses every curve
+        return float(active)
+    judged = [
+        bool(kept) == active for kept, true in zip(support, truth, strict=True) if true == active
+    ]
+    return sum(judged) / len(judged)
+
+
+def sensitivity(evaluation: Evaluation) -> float | None:
+    return _share_right(evaluation, True)
+
+
+def specificity(evaluation: Evaluation) -> float | None:
+    return _share_right(evaluation, False)
+
+
+def n_components(evaluation: Evaluation) -> float | None:
+    import numpy as np
+
+    count = getattr(evaluation.model, "n_components_", None)
+    return None if count is None else float(np.mean(count))
+
+
+@hookimpl
+def benchbench_metrics() -> list[Metric]:
+    return [
+        Metric("mspe", mspe, "Mean squared test error, against the noise-free responses if known"),
+        Metric("r2", r2, "Share of the training responses' variance that is fitted, pooled"),
+        Metric("sensitivity", sensitivity, "Share of the active curves that are selected"),
+        Metric("specificity", specificity, "Share of the inactive curves that are left out"),
+        Metric("n_components", n_components, "Components in the model, averaged over responses"),
+    ]
