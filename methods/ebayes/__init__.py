@@ -1,1 +1,5 @@
-"""The empirical-Bayes method."""
+"""Empirical Bayes regression on curves. docs/ebayes.md writes out the model."""
+
+from .estimator import EBayes
+
+__all__ = ["EBayes"]
