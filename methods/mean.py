@@ -11,6 +11,7 @@ class Mean(LinearFunctionalRegressor):
     """Predicts the training mean of each response."""
 
     def fit_curves(self, curves: Curves, Y: Array) -> None:
+        self.support_ = np.zeros(curves.n_curves, bool)
         self.set_coefficients(curves, Y, np.zeros((curves.shape[1], Y.shape[1])))
 
     def __sklearn_tags__(self) -> Tags:

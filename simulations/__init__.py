@@ -4,11 +4,12 @@ from collections.abc import Sequence
 
 from benchbench import Scenario, hookimpl
 
-_ONE_CURVE = ("ridge", "mean")
-_FIFTY_CURVES = ("ridge", "mean")
-_MANY_CURVES = ("ridge", "mean")
-_OWN_DATA = ("ridge", "mean")
-_STRESS = ("ridge", "mean")
+_WAVELETS = ("wLasso", "wwLasso")
+_ONE_CURVE = ("new.Sm", "pfr", "fbasis", "fpcr", "fpls", "fnp", "gp-msof", *_WAVELETS, "ebayes")
+_FIFTY_CURVES = ("new.SmSp", "new.Sm", *_WAVELETS, "FPCA+gSCAD", "FPCA+gLasso", "ebayes")
+_MANY_CURVES = ("new.SmSp", "new.Sm", *_WAVELETS, "ebayes")
+_OWN_DATA = ("ebayes", "new.Sm", "new.SmSp", "pls", "ridge", "wLasso", "gp-msof", "mean")
+_STRESS = (*_FIFTY_CURVES, "pfr", "fbasis", "fpcr", "fpls", "gp-msof", "pls", "ridge", "mean")
 
 
 def _scenario(name: str, home: str, description: str, methods: Sequence[str]) -> Scenario:

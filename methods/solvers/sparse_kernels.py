@@ -1,0 +1,118 @@
+"""The compiled inner loops of `sparse_newton`, in its notation. Z is (curves, basis, samples)."""
+
+import numpy as np
+from numba import njit
+
+from benchbench.curves import Array
+
+compiled = njit(cache=True, fastmath=True, error_model="numpy")
+
+
+@compiled
+def gradients(Z: Array, shrinkage: Array, curves: Array, r: Array) -> tuple[Array, Array]:
+    """g_j = Z_j' r and its length h_j, for the given curves."""
+    g, h = np.empty((len(curves), Z.shape[1])), np.empty(len(curves))
+    for row in range(len(curves)):
+        block, square = Z[curves[row]], 0.0
+        for k in range(Z.shape[1]):
+            total = 0.0
+            for i in range(len(r)):
+                total += block[k, i] * r[i]
+            g[row, k] = total * shrinkage[k]
+            square += g[row, k] ** 2
+        h[row] = np.sqrt(square)
+    return g, h
+
+
+@compiled
+def threshold(h: Array, lam: float) -> float:
+    """The s with s = lam sum_A h_j / (1 + (|A| - 1) lam) for A = {j: h_j > s}."""
+    s, size = 0.0, len(h) + 1
+    while True:  # s only rises and A only shrinks, so this ends, and sooner than a sort would
+        total, count = 0.0, 0
+        for value in h:
+            if value > s:
+                total += value
+                count += 1
+        if count == 0 or count >= size:
+            return s
+        s, size = lam * total / (1 + (count - 1) * lam), count
+
+
+@compiled
+def step_length(
+    g: Array, change: Array, c: float, lam: float, slope: float, curvature: float
+) -> float:
+    """The t in (0, 1] that about minimises the dual along a step, which moves g by `change`.
+
+    `slope` and `curvature` are those of the dual's quadratic part at t = 0.
+    """
+    p = len(g)
+    gg, gd, dd, h = np.zeros(p), np.zeros(p), np.zeros(p), np.empty(p)
+    for j in range(p):
+        for k in range(g.shape[1]):
+            gg[j] += g[j, k] * g[j, k]
+            gd[j] += g[j, k] * change[j, k]
+            dd[j] += change[j, k] * change[j, k]
+    low, high, t, initial = 0.0, 1.0, 0.0, 0.0
+    for trial in range(60):
+        for j in range(p):
+            h[j] = np.sqrt(max(gg[j] + t * (2 * gd[j] + t * dd[j]), 0.0))
+        s = threshold(h, lam)
+        derivative = slope + t * curvature
+        for j in range(p):
+            if h[j] > s:
+                derivative += c * (1 - s / h[j]) * (gd[j] + t * dd[j])
+        if trial == 0:
+            if derivative >= 0:  # the step is lost in rounding
+                return 1.0
+            initial, t = -derivative, 1.0
+        elif abs(derivative) <= 0.25 * initial or (trial == 1 and derivative < 0):
+            break
+        else:
+            low, high = (t, high) if derivative < 0 else (low, t)
+            t = (low + high) / 2
+    return t
+
+
+@compiled
+def directions(Z: Array, shrinkage: Array, curves: Array, g: Array) -> Array:
+    """Z_j g_j for each of the given curves, as rows."""
+    q = np.zeros((len(curves), Z.shape[2]))
+    for row in range(len(curves)):
+        block, out = Z[curves[row]], q[row]
+        for k in range(Z.shape[1]):
+            factor = g[row, k] * shrinkage[k]
+            for i in range(len(out)):
+                out[i] += factor * block[k, i]
+    return q
+
+
+@compiled
+def add_grams(matrix: Array, packed: Array, slots: Array, weights: Array) -> None:
+    """Add the weighted sum of packed triangles to the lower triangle of `matrix`."""
+    total = np.zeros(packed.shape[1])
+    for row in range(len(slots)):
+        gram, weight = packed[slots[row]], weights[row]
+        for i in range(len(total)):
+            total[i] += weight * gram[i]
+    for i in range(len(matrix)):
+        out, source = matrix[i], total[i * (i + 1) // 2 :]
+        for k in range(i + 1):
+            out[k] += source[k]
+
+
+@compiled
+def pack_grams(Z: Array, shrinkage: Array, curves: Array, packed: Array, first: int) -> None:
+    """Store the lower triangle of each curve's Z_j Z_j', from slot `first` on."""
+    n = Z.shape[2]
+    scaled, gram = np.empty((Z.shape[1], n)), np.empty((n, n))
+    for row in range(len(curves)):
+        for k in range(Z.shape[1]):
+            for i in range(n):
+                scaled[k, i] = Z[curves[row], k, i] * shrinkage[k]
+        np.dot(scaled.T, scaled, gram)
+        for i in range(n):
+            out, source = packed[first + row, i * (i + 1) // 2 :], gram[i]
+            for k in range(i + 1):
+                out[k] = source[k]

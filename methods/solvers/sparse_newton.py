@@ -1,0 +1,162 @@
+"""One component of new.SmSp, by Newton's method on a dual with one unknown for each sample.
+
+    maximise |Y'Z a|^2 / (|Z a|^2 + tau W(a))   subject to T'Z a = 0,
+    W(a) = (1 - lam) sum |a_j|^2 + lam (sum |a_j|)^2.
+
+For a fixed unit vector v of response weights this is convex. With P projecting out T, y = P Y v,
+g_j = Z_j' r, h_j = |g_j|, c = 1 / (tau (1 - lam)) and the active curves A = {j: h_j > s}:
+
+    minimise r'P r / 2 - y'r + (c / 2) sum_A h_j (h_j - s),     a_j = c (1 - s / h_j) g_j.
+
+The solution is homogeneous in y, so a Newton step lands on H^-1 y, and the same factorisation
+gives M = (PY)'(PY - H^-1 PY), the Hessian in v, whose leading eigenvector is the next v.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.linalg.lapack import dposv, dsyev
+
+from benchbench.curves import Array
+
+from . import sparse_kernels as kernels
+
+# Steps in which v moves with r. After them v waits for r, and moves only uphill.
+_EAGER_STEPS = 25
+# Keeps H positive definite when the active curves do not span the earlier scores.
+_SLACK = 1e-12
+
+
+class Blocks:
+    """The blocks Z_j for one eta, with Z_j Z_j' kept in `workspace` once it has been needed."""
+
+    def __init__(self, Z: Array, shrinkage: Array, workspace: Array) -> None:
+        self.Z, self.shrinkage = Z, shrinkage
+        self.everything = np.arange(len(Z))
+        size = Z.shape[2] * (Z.shape[2] + 1) // 2
+        self._packed = workspace[: len(workspace) // size * size].reshape(-1, size)
+        self._slots, self._filled = np.full(len(Z), -1), 0
+
+    def gradients(self, curves: Array, r: Array) -> tuple[Array, Array]:
+        return kernels.gradients(self.Z, self.shrinkage, curves, r)
+
+    def directions(self, curves: Array, g: Array) -> Array:
+        return kernels.directions(self.Z, self.shrinkage, curves, g)
+
+    def add_grams(self, matrix: Array, curves: Array, weights: Array) -> None:
+        """Add sum_j weights_j Z_j Z_j' to the lower triangle of `matrix`."""
+        new = curves[self._slots[curves] < 0]
+        if self._filled + len(new) > len(self._packed):
+            if len(curves) > len(self._packed):
+                scales = np.outer(np.sqrt(weights), self.shrinkage)[:, :, None]
+                rows = (self.Z[curves] * scales).reshape(-1, len(matrix))
+                matrix += rows.T @ rows
+                return
+            self._slots[:], self._filled, new = -1, 0, curves
+        if len(new):
+            kernels.pack_grams(self.Z, self.shrinkage, new, self._packed, self._filled)
+            self._slots[new] = self._filled + np.arange(len(new))
+            self._filled += len(new)
+        kernels.add_grams(matrix, self._packed, self._slots[curves], weights)
+
+
+@dataclass(frozen=True)
+class Solution:
+    value: float  # the maximum
+    r: Array
+    v: Array
+    curves: Array  # the active ones
+    a: Array  # their blocks
+    scores: Array  # Z a
+    steps: int
+    converged: bool
+
+
+class ComponentSolver:
+    """The problem for the next component, given orthonormal earlier scores T."""
+
+    def __init__(self, blocks: Blocks, Y: Array, T: Array, tau: float, lam: float) -> None:
+        self.blocks, self.lam, self.c = blocks, lam, 1 / (tau * (1 - lam))
+        self.Y = Y - T @ (T.T @ Y)
+        self.P = np.eye(len(Y)) - (1 - _SLACK) * T @ T.T
+
+    def solve(self, r: Array, v: Array, tol: float, max_steps: int, hold: int = 0) -> Solution:
+        """The local maximum reached from (r, v); v stays put for the first `hold` steps."""
+        working, g, h = self._widen(r, np.arange(0))
+        best_value, best_v, converged = -np.inf, v, False
+        steps, checked = 0, False
+        while steps < max_steps and not converged:
+            steps += 1
+            solved = self._solve_hessian(working, g, h)
+            M = self.Y.T @ (self.Y - solved)
+            previous = v
+            if steps > _EAGER_STEPS:
+                if _close(solved @ v, r, tol):
+                    if v @ M @ v < best_value * (1 - tol**2):
+                        v = (v + best_v) / np.linalg.norm(v + best_v)
+                    else:
+                        best_value, best_v, v = v @ M @ v, v, _leading(M, v)
+            elif steps > hold:
+                v = _leading(M, v)
+            step = solved @ v - r
+            converged = steps > hold and _close(r + step, r, tol) and _close(v, previous, tol)
+
+            change, _ = self.blocks.gradients(working, step)
+            projected = self.P @ step
+            slope = projected @ r - step @ (self.Y @ v)
+            length = kernels.step_length(g, change, self.c, self.lam, slope, projected @ step)
+            r, g = r + length * step, g + length * change
+            h = np.sqrt(np.einsum("jk,jk->j", g, g))
+            # Look at all curves once when near the solution, and again to certify it.
+            near = not checked and _close(r + step, r, 0.1)
+            if (converged or near) and len(working) < len(self.blocks.Z):
+                checked, known = True, working
+                working, g, h = self._widen(r, working)
+                if not np.isin(working[h > kernels.threshold(h, self.lam)], known).all():
+                    converged, best_value = False, -np.inf
+
+        s = kernels.threshold(h, self.lam)
+        active = h > s
+        a = self.c * (1 - s / h[active, None]) * g[active]
+        scores = self.blocks.directions(working[active], a).sum(axis=0)
+        return Solution(scores @ self.Y @ v, r, v, working[active], a, scores, steps, converged)
+
+    def _widen(self, r: Array, working: Array) -> tuple[Array, Array, Array]:
+        """The working set joined by the curves that are active at r or nearly so, with g and h."""
+        g, h = self.blocks.gradients(self.blocks.everything, r)
+        size = 2 * np.count_nonzero(h > kernels.threshold(h, self.lam)) + 50
+        if size >= len(h):
+            return self.blocks.everything, g, h
+        working = np.union1d(working, np.argpartition(-h, size)[:size])
+        return working, g[working], h[working]
+
+    def _solve_hessian(self, working: Array, g: Array, h: Array) -> Array:
+        """H^-1 P Y, where with w_j = 1 - s / h_j, q_j = Z_j g_j / h_j and q their sum,
+
+        H = P + c (sum_A w_j Z_j Z_j' + (1 - w_j) q_j q_j' - lam / (1 + (|A| - 1) lam) q q').
+        """
+        s = kernels.threshold(h, self.lam)
+        active = np.flatnonzero(h > s)
+        curves, h = working[active], h[active]
+        q = self.blocks.directions(curves, g[active] / h[:, None])
+        total = q.sum(axis=0)
+        weighted = (self.c * s / h)[:, None] * q
+        weighted -= self.c * self.lam / (1 + (len(h) - 1) * self.lam) * total
+        hessian = weighted.T @ q
+        hessian += self.P
+        self.blocks.add_grams(hessian, curves, self.c * (1 - s / h))
+        _, solved, failed = dposv(hessian.T, self.Y)
+        if failed:  # not positive definite in floating point
+            full = np.tril(hessian) + np.tril(hessian, -1).T
+            solved = np.linalg.pinv(full, hermitian=True) @ self.Y
+        return solved
+
+
+def _close(first: Array, second: Array, tol: float) -> bool:
+    difference = first - second
+    return bool(difference @ difference <= tol**2 * (second @ second))
+
+
+def _leading(M: Array, like: Array) -> Array:
+    vector = dsyev(M)[1][:, -1]
+    return vector if vector @ like >= 0 else -vector

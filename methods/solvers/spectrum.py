@@ -1,0 +1,100 @@
+"""Eigendecompositions of Z Z'/n for the folds of a cross-validation.
+
+Ridge regression, principal components, PLS and new.Sm are all diagonal in these coordinates,
+so one decomposition serves every penalty and every number of components.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from benchbench.curves import Array, Curves
+
+
+@dataclass(frozen=True)
+class Spectrum:
+    """Z Z'/n = U diag(values) U' on the centred training rows, for each rescaling of Z.
+
+    A fit is a dual vector alpha: its training scores are U (values * alpha).
+    """
+
+    n: int
+    values: Array  # (rescalings, rank), descending; exactly 0 in null directions
+    responses: Array  # U'Y: (rescalings, rank, responses)
+    held: Array  # times alpha, the scores of the held-out rows: (rescalings, rows, rank)
+    held_responses: Array  # about the training mean
+    vectors: Array  # U or the right singular vectors, whichever side was decomposed
+
+
+class Features:
+    """Centred features Z, with several rescalings of their columns given as rows of `scales`."""
+
+    def __init__(self, Z: Array, scales: Array | None = None) -> None:
+        self.Z = Z
+        self.scales = np.ones((1, Z.shape[1])) if scales is None else scales
+        self.grams = _grams(Z, self.scales) if Z.shape[1] >= len(Z) else None
+
+    def spectrum(self, Y: Array, fold: tuple[Array, Array] | None = None) -> Spectrum:
+        """The spectrum for a (training, held-out) split; by default for all rows."""
+        train, held = fold or (np.arange(len(Y)), np.arange(0))
+        n, Y = len(train), Y - Y[train].mean(axis=0)
+        if self.grams is None:
+            Z = (self.Z - self.Z[train].mean(axis=0)) / np.sqrt(n)
+            inside, scales = Z[train], self.scales[:, :, None]
+            values, vectors = _eigh(scales * (inside.T @ inside) * scales.mT)
+            roots, directions = np.sqrt(values), scales * vectors
+            responses = divide(directions.mT @ (inside.T @ Y[train]), roots[:, :, None])
+            to_held = Z[held] @ (directions * roots[:, None, :])
+        else:
+            gram = self.grams[:, :, train] / n
+            gram -= gram.mean(axis=2, keepdims=True)
+            gram -= gram[:, train].mean(axis=1, keepdims=True)
+            values, vectors = _eigh(gram[:, train])
+            responses = (vectors.mT @ Y[train]) * (values > 0)[:, :, None]
+            to_held = gram[:, held] @ vectors
+        return Spectrum(n, values, responses, to_held, Y[held], vectors)
+
+    def coefficients(self, spectrum: Spectrum, rescaling: int, duals: Array) -> Array:
+        """For the spectrum of all rows, turn (rank, k) duals into coefficients of Z's columns."""
+        vectors, scale = spectrum.vectors[rescaling], self.scales[rescaling][:, None]
+        if self.grams is None:
+            return scale * (vectors * np.sqrt(spectrum.values[rescaling] / spectrum.n) @ duals)
+        return scale**2 * (self.Z.T @ (vectors @ duals)) / spectrum.n
+
+
+def centred(values: Array) -> Array:
+    """Columns about their means. Shifting by one row first makes a constant exactly zero."""
+    shifted = values - values[0]
+    shifted -= shifted.mean(axis=0)
+    return shifted
+
+
+def weighted_points(curves: Curves) -> tuple[Array, Array]:
+    """Centred features whose Euclidean geometry is the curves' L2 geometry, and a divisor.
+
+    Their coefficients, divided by the (points, 1) divisor, are coefficient functions.
+    """
+    roots = np.sqrt(curves.weights)
+    points = centred(curves.matrix)
+    points *= roots
+    return points, roots[:, None]
+
+
+def divide(numerator: Array | float, denominator: Array) -> Array:
+    """The quotient, and 0 where the denominator is 0."""
+    return numerator / np.where(denominator == 0, np.inf, denominator)
+
+
+def _grams(Z: Array, scales: Array) -> Array:
+    grams = np.zeros((len(scales), len(Z), len(Z)))
+    for start in range(0, Z.shape[1], 1024):  # pieces that stay in cache
+        for gram, scale in zip(grams, scales, strict=True):
+            piece = Z[:, start : start + 1024] * scale[start : start + 1024]
+            gram += piece @ piece.T
+    return grams
+
+
+def _eigh(matrices: Array) -> tuple[Array, Array]:
+    values, vectors = np.linalg.eigh(matrices)
+    values = np.where(values > 4e-15 * np.abs(values[:, -1:]), values, 0)
+    return values[:, ::-1].copy(), vectors[:, :, ::-1].copy()
