@@ -2,31 +2,40 @@
 
 from pathlib import Path
 
-from benchbench.report.archive import write_archive
+from benchbench.errors import InputError
+from benchbench.report.archive import ARCHIVE, write_archive
 from benchbench.report.comparisons import Comparisons
-from benchbench.report.exports import write_rows, write_summaries
+from benchbench.report.exports import SUMMARY_FILES, write_rows, write_summaries
+from benchbench.report.pages import PAGES, write_pages
 from benchbench.report.summary import Summary
-from benchbench.report.text import one_line, to_precision
+from benchbench.report.terminal import print_tables
 from benchbench.results import Results
 
 __all__ = ["print_summary", "write_reports"]
 
 
 def write_reports(results: Results, folder: Path) -> None:
-    """Write the rows, their summaries and the reports."""
-    summary = Summary(results)
-    folder.mkdir(parents=True, exist_ok=True)
-    write_archive(summary.results, folder)
-    write_rows(summary, folder)
-    write_summaries(Comparisons(summary), folder)
+    """Write the rows and then all that follows from them, in place of any earlier report."""
+    summary, remedy = Summary(results), "choose another output folder, or make room and run again"
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        write_archive(summary.results, folder)
+        remedy = f"the rows are safe in {ARCHIVE}: mend that, then run `benchbench report {folder}`"
+        # Matplotlib takes most of a second to import, which workers need not spend.
+        from benchbench.report.figures import remove_figures, write_figures
+
+        for name in ("results.csv", *PAGES, *(f"{name}.csv" for name in SUMMARY_FILES)):
+            (folder / name).unlink(missing_ok=True)
+        remove_figures(folder / "figures")
+        write_rows(summary, folder)
+        comparisons = Comparisons(summary)
+        write_summaries(comparisons, folder)
+        write_pages(comparisons, write_figures(summary, folder / "figures"), folder)
+    except OSError as error:
+        place = error.filename or folder
+        raise InputError(f"cannot write {place} ({error.strerror or error}); {remedy}") from None
 
 
 def print_summary(results: Results) -> None:
-    """Print the main tables."""
-    summary = Summary(results)
-    for scenario in summary.scenarios:
-        for key in scenario.settings:
-            print(one_line(summary.title(scenario, key)))
-            for method in summary.measured(key):
-                mspe = summary.fits(key, method).estimate()
-                print(f"  {one_line(method):20} {to_precision(mspe.mean, mspe.se)}")
+    """Print the main tables, and the counts of failures and warnings."""
+    print_tables(Summary(results))

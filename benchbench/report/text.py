@@ -27,12 +27,12 @@ def number(value: float, digits: int = 3) -> str:
     return f"{float(f'{mantissa}e{exponent}'):.{max(digits - 1 - int(exponent), 0)}f}"
 
 
-def to_precision(value: float, standard_error: float) -> str:
-    """Down to the standard error's first digit, with two to five significant digits."""
+def to_precision(value: float, standard_error: float, fewest: int = 2) -> str:
+    """Down to the standard error's first digit, with `fewest` to five significant digits."""
     if not (0 < standard_error < math.inf and 0 < abs(value) < math.inf):
         return number(value)
     digits = math.floor(math.log10(abs(value))) - math.floor(math.log10(standard_error)) + 1
-    return number(value, min(max(digits, 2), 5))
+    return number(value, min(max(digits, fewest), 5))
 
 
 def value_text(value: Any) -> str:

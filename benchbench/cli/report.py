@@ -1,0 +1,64 @@
+"""benchbench report FOLDER...: rebuild or merge reports, without fitting."""
+
+import argparse
+from dataclasses import replace
+from pathlib import Path
+
+from benchbench.errors import InputError
+from benchbench.names import match
+from benchbench.report import print_summary, write_reports
+from benchbench.report.archive import ARCHIVE, read_archive
+from benchbench.report.merge import merge
+from benchbench.report.text import one_line
+from benchbench.results import Results
+
+
+def main(arguments: list[str]) -> int:
+    parser = argparse.ArgumentParser(
+        prog="benchbench report",
+        description="Rebuild the reports of a finished study, or merge several studies.",
+    )
+    parser.add_argument("folders", nargs="+", type=Path, metavar="FOLDER", help="a study's output")
+    parser.add_argument("--output", type=Path, help="where to write; one FOLDER is its own default")
+    parser.add_argument("--reference", help="the method that paired comparisons divide by")
+    options = parser.parse_args(arguments)
+
+    folders = [folder.expanduser() for folder in options.folders]
+    output = _output(folders, options.output)
+    results, notices = merge([read_archive(folder) for folder in folders])
+    if options.reference is not None:
+        reference = match("reference method", options.reference, results.entrants)
+        if not any(row.method == reference and row.status == "ok" for row in results.rows):
+            raise InputError(
+                f"'{reference}' has no result to compare with; choose another reference"
+            )
+        results = replace(results, reference=reference)
+    _refuse_to_lose_rows(results, folders, output)
+    write_reports(results, output)
+    print_summary(results)
+    print()
+    for notice in notices:
+        print(f"note: {one_line(notice)}")
+    print(f"Wrote {output / 'report.html'}")
+    return 0
+
+
+def _output(folders: list[Path], output: Path | None) -> Path:
+    if output is None and len(folders) > 1:
+        raise InputError(
+            "several studies need a folder for their joint report; add --output FOLDER"
+        )
+    return (output or folders[0]).expanduser()
+
+
+def _refuse_to_lose_rows(results: Results, folders: list[Path], output: Path) -> None:
+    if not (output / ARCHIVE).exists() or any(output.samefile(folder) for folder in folders):
+        return
+    kept = {(row.setting, row.seed, row.replicate, row.method) for row in results.rows}
+    if any(
+        (r.setting, r.seed, r.replicate, r.method) not in kept for r in read_archive(output).rows
+    ):
+        raise InputError(
+            f"{output} holds fits that the new report would not; "
+            "name it among the folders to merge, or choose another --output"
+        )

@@ -1,0 +1,85 @@
+"""What a report is made of, whatever its format. All text is plain; each format escapes it."""
+
+from dataclasses import dataclass, field, replace
+
+SYMBOLS = {"best": "*", "tied": "†", "differs": "‡", "": ""}
+
+
+@dataclass(frozen=True)
+class Cell:
+    text: str
+    # A key of `SYMBOLS`.
+    mark: str = ""
+
+    @property
+    def symbol(self) -> str:
+        return SYMBOLS[self.mark]
+
+
+@dataclass(frozen=True)
+class Table:
+    title: str
+    header: list[str]
+    rows: list[list[Cell]]
+    # How many columns on the left say what a row is.
+    keys: int = 1
+    note: str = ""
+    # True for a table that supports another, and that the page folds away.
+    supporting: bool = False
+    # True if the last column holds sentences.
+    prose: bool = False
+
+    def widths(self) -> list[int]:
+        """Each column's width in characters; a heading may be folded."""
+        return [
+            max(
+                min(len(heading), 14),
+                *map(len, heading.split()),
+                *(len(row[j].text + row[j].symbol) for row in self.rows),
+            )
+            for j, heading in enumerate(self.header)
+        ]
+
+    def without_empty_columns(self) -> "Table":
+        columns = range(len(self.header))
+        return self._pick(
+            [j for j in columns if j < self.keys or any(r[j].text for r in self.rows)]
+        )
+
+    def split(self, width: int, widest: int = 30) -> list["Table"]:
+        """Parts that each fit `width` characters and repeat the key columns."""
+        widths = [min(size, widest) + 2 for size in self.widths()]
+        keys = list(range(self.keys))
+        parts = [keys.copy()]
+        for j in range(self.keys, len(widths)):
+            if len(parts[-1]) > self.keys and sum(widths[i] for i in [*parts[-1], j]) > width:
+                parts.append(keys.copy())
+            parts[-1].append(j)
+        return [self._pick(columns) for columns in parts]
+
+    def _pick(self, columns: list[int]) -> "Table":
+        rows = [[row[j] for j in columns] for row in self.rows]
+        return replace(self, header=[self.header[j] for j in columns], rows=rows)
+
+
+@dataclass(frozen=True)
+class Picture:
+    """A figure saved as figures/`name`.png and .pdf."""
+
+    name: str
+    title: str
+    caption: str
+
+
+@dataclass(frozen=True)
+class Section:
+    title: str
+    paragraphs: list[str] = field(default_factory=list)
+    # Shown in this order: the main tables, the figures, the other tables.
+    leading: list[Table] = field(default_factory=list)
+    pictures: list[Picture] = field(default_factory=list)
+    tables: list[Table] = field(default_factory=list)
+
+
+def cells(*texts: object) -> list[Cell]:
+    return [text if isinstance(text, Cell) else Cell(str(text)) for text in texts]

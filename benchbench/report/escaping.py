@@ -1,0 +1,82 @@
+"""Users' text, made to stay text in Markdown and LaTeX. Jinja does the same for HTML."""
+
+import re
+import unicodedata
+
+from benchbench.report.text import one_line
+
+# An underscore inside a word is not emphasis, and parameters' names are full of them.
+_MARKDOWN = re.compile(r"[\\`*\[\]<>|$&~#]|(?<![^\W_])_|_(?![^\W_])|:(?=//)|(?<=www)\.")
+_LIST_ITEM = re.compile(r"^(\d*)([-+=]|(?<=\d)[.)](?= ))")
+
+_LATEX = {character: "\\" + character for character in "&%$#_{}"} | {
+    "\\": r"\textbackslash{}",
+    "~": r"\textasciitilde{}",
+    "^": r"\textasciicircum{}",
+    "<": r"\textless{}",
+    ">": r"\textgreater{}",
+    "|": r"\textbar{}",
+    '"': r"\textquotedbl{}",
+    "'": r"\textquotesingle{}",
+    "`": r"\textasciigrave{}",
+    # After the \\ that ends a row, LaTeX would read these as its options.
+    "[": "{[}",
+    "]": "{]}",
+    "*": "{*}",
+    "≈": r"$\approx$",
+    "²": r"\textsuperscript{2}",
+    "†": r"\dag{}",
+    "‡": r"\ddag{}",
+    "–": "--",
+    "—": "---",
+    "…": r"\dots{}",
+    "µ": r"$\mu$",
+    "°": r"\textdegree{}",
+    "×": r"$\times$",
+    "ß": r"\ss{}",
+    "ø": r"\o{}",
+    "Ø": r"\O{}",
+    "æ": r"\ae{}",
+    "ł": r"\l{}",
+}
+_GREEK = (
+    "alpha beta gamma delta epsilon zeta eta theta iota kappa lambda mu nu xi pi rho sigma tau "
+    "upsilon phi chi psi omega Gamma Delta Theta Lambda Xi Pi Sigma Phi Psi Omega"
+)
+_LATEX |= {
+    letter: f"$\\{name}$"
+    for letter, name in zip("αβγδεζηθικλμνξπρστυφχψωΓΔΘΛΞΠΣΦΨΩ", _GREEK.split(), strict=True)
+}
+_ACCENTS = dict(zip("\u0300\u0301\u0302\u0303\u0308\u030a\u030c\u0327", "`'^~\"rvc", strict=True))
+
+
+def markdown(text: str) -> str:
+    return _MARKDOWN.sub(lambda found: "\\" + found[0], one_line(text).strip())
+
+
+def markdown_paragraph(text: str) -> str:
+    """At the start of a line, more characters have a meaning."""
+    return _LIST_ITEM.sub(r"\1\\\2", markdown(text))
+
+
+def markdown_code(text: str) -> str:
+    """An indented block, which nothing in the text can close."""
+    return "\n".join("    " + one_line(line) for line in text.splitlines())
+
+
+def latex(text: str) -> str:
+    """ASCII that pdflatex compiles; a character that it has no glyph for shows its code point."""
+    letters = unicodedata.normalize("NFC", one_line(text))
+    # Two hyphens or commas would be set as one dash or quotation mark.
+    return "".join(map(_latex_character, re.sub(r"([-,])(?=\1)", "\\1\0", letters)))
+
+
+def _latex_character(character: str) -> str:
+    if character == "\0":
+        return "{}"
+    if character in _LATEX or character.isascii():
+        return _LATEX.get(character, character)
+    base, *accents = unicodedata.normalize("NFD", character)
+    if base.isascii() and base.isalpha() and len(accents) == 1 and accents[0] in _ACCENTS:
+        return f"\\{_ACCENTS[accents[0]]}{{{base}}}"
+    return " " if character.isspace() else f"{{[U+{ord(character):04X}]}}"

@@ -1,0 +1,105 @@
+"""report.html, report.md and tables.tex, from their templates."""
+
+import base64
+import re
+import struct
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from jinja2 import Environment, PackageLoader, StrictUndefined
+
+from benchbench.report import escaping
+from benchbench.report.comparisons import Comparisons
+from benchbench.report.document import Cell, Picture, Table
+from benchbench.report.findings import findings, scope
+from benchbench.report.palette import method_looks
+from benchbench.report.sections import closing_sections, result_sections
+from benchbench.report.text import assignments, listed, value_text
+
+PAGES = ("report.html", "report.md", "tables.tex")
+# Characters across an A4 page in \footnotesize, and the most that a column gets before it folds.
+_LATEX_WIDTH, _LATEX_COLUMN = 118, 30
+_SCIENTIFIC = re.compile(r"\b(\d(?:\.\d+)?)e(-?\d+)\b")
+
+
+def write_pages(comparisons: Comparisons, pictures: dict[str, list[Picture]], folder: Path) -> None:
+    summary = comparisons.summary
+    names = [scenario.name for scenario in summary.scenarios]
+    sections = result_sections(comparisons, pictures)
+    content = {
+        "title": f"Methods compared on {listed(names)}"
+        if 0 < len(names) <= 5
+        else "Methods compared",
+        "scope": scope(summary),
+        "findings": findings(comparisons),
+        "results": sections,
+        "sections": sections + closing_sections(summary),
+        "runs": [_run(run) for run in summary.results.runs],
+        "looks": method_looks(summary.methods),
+    }
+    for name in PAGES:
+        text = _environment(name, folder).get_template(f"{name}.jinja").render(content)
+        (folder / name).write_text(text, "utf-8", errors="backslashreplace", newline="\n")
+
+
+def _run(run: dict[str, Any]) -> dict[str, str]:
+    versions = run.get("versions", {})
+    return {
+        "command": run.get("command", ""),
+        "versions": ", ".join(f"{name} {value_text(v)}" for name, v in versions.items()),
+        "hardware": assignments(run.get("hardware", {})),
+    }
+
+
+def _environment(page: str, folder: Path) -> Environment:
+    environment = Environment(
+        loader=PackageLoader("benchbench.report"),
+        autoescape=page.endswith(".html"),
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+        keep_trailing_newline=True,
+    )
+    if page.endswith(".tex"):  # LaTeX is full of Jinja's usual braces
+        environment = environment.overlay("<%", "%>", "<<", ">>", "<#", "#>")
+    environment.filters.update(
+        md=escaping.markdown,
+        md_paragraph=escaping.markdown_paragraph,
+        md_code=escaping.markdown_code,
+        tex=escaping.latex,
+        tex_number=_latex_number,
+        tex_parts=_latex_parts,
+        embedded=lambda picture: _embedded(folder / "figures" / f"{picture.name}.png"),
+    )
+    return environment
+
+
+def _embedded(path: Path) -> dict[str, Any]:
+    content = path.read_bytes()
+    width, height = struct.unpack(">II", content[16:24])
+    return {"data": base64.b64encode(content).decode(), "width": width, "height": height}
+
+
+def _latex_number(cell: Cell) -> str:
+    text = _SCIENTIFIC.sub(r"\1$\\cdot$10\\textsuperscript{$\2$}", escaping.latex(cell.text))
+    text = re.sub(r"(^|\()-(?=\d)", r"\1$-$", text)
+    if cell.mark == "best":
+        text = f"\\textbf{{{text}}}"
+    symbol = {"best": "*", "tied": r"\dagger", "differs": r"\ddagger"}.get(cell.mark)
+    return f"{text}$^{{{symbol}}}$" if symbol else text
+
+
+def _latex_parts(table: Table) -> list[tuple[Table, str]]:
+    """Parts that fit the page, each with its column specification."""
+    parts = []
+    for part in table.split(_LATEX_WIDTH, _LATEX_COLUMN):
+        columns = [
+            "l"
+            if max(width, len(heading)) <= min(width, _LATEX_COLUMN)
+            else f"L{{{0.56 * min(width, _LATEX_COLUMN):.1f}em}}"
+            for heading, width in zip(part.header, part.widths(), strict=True)
+        ]
+        title = f"{table.title} (continued)" if parts else table.title
+        parts.append((replace(part, title=title), "".join(columns)))
+    return parts
