@@ -1,0 +1,121 @@
+"""Near-infrared spectra of 80 corn samples (Cargill, Mike Blackburn, Eigenvector Research)."""
+
+from dataclasses import dataclass
+from functools import lru_cache
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import Any
+
+import numpy as np
+
+from benchbench.curves import Array, Curves
+from benchbench.design import Design, Outline, Replicate
+from benchbench.errors import InputError
+from benchbench.files.arrays import read_mat
+from benchbench.files.storage import digest, open_zip
+from benchbench.names import match
+
+from .published import published_values
+from .splits import random_split
+
+_URL = "https://eigenvector.com/wp-content/uploads/2019/06/corn.mat_.zip"
+# Of corn.mat itself, not of the archive.
+_SHA256 = "e28fd4be274a54ca57b1f2c67ef5a8bf4981f8314bcc73e4c64836fe658c46b5"
+_INSTRUMENTS = ("m5", "mp5", "mp6")
+
+
+@dataclass(frozen=True)
+class Corn(Design):
+    """Random splits. As in the paper, errors are in SDs of each response over all samples."""
+
+    path: str | None = None
+    instrument: str = "mp5"
+    n_test: int = 20
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "instrument", match("instrument", self.instrument, _INSTRUMENTS))
+        self.require("n_test", 1, 78)
+
+    def load(self) -> tuple[Curves, Array, tuple[str, ...]]:
+        """All the spectra, the responses in their own units, and the responses' names."""
+        path = self._file()
+        return _read(path, self.instrument, digest(path))
+
+    def identity(self) -> dict[str, Any]:
+        content = _SHA256 if self.path is None else digest(self._file())
+        return {**super().identity(), "path": content}
+
+    def outline(self) -> Outline:
+        curves, Y, _ = self.load()
+        as_in_paper = self.identity() == Corn().identity()
+        return Outline(
+            len(Y) - self.n_test,
+            self.n_test,
+            1,
+            curves.shape[1],
+            resampled=True,
+            published=published_values("corn", {"m": Y.shape[1]}) if as_in_paper else {},
+        )
+
+    def draw(self, rng: np.random.Generator) -> Replicate:
+        curves, Y, names = self.load()
+        train, test = random_split(curves, self.n_test, rng)
+        return Replicate(
+            curves[train],
+            Y[train],
+            curves[test],
+            Y[test],
+            response_names=names,
+            response_scales=Y.std(axis=0, ddof=1),
+        )
+
+    def _file(self) -> Path:
+        if self.path is None:
+            return _downloaded()
+        path = Path(self.path).expanduser()
+        if not path.is_file():
+            raise InputError(
+                f"there is no file {self.path}; point simulation.path at corn.mat, from {_URL}"
+            )
+        return path
+
+
+@lru_cache(maxsize=4)
+def _read(path: Path, instrument: str, content: str) -> tuple[Curves, Array, tuple[str, ...]]:
+    """`content` is the file's digest, which keeps the cache from serving an older file."""
+    arrays = read_mat(path)
+    spectra, contents = arrays.get(f"{instrument}spec"), arrays.get("propvals")
+    if spectra is None or contents is None or len(spectra.values) != len(contents.values):
+        raise InputError(
+            f"{path} lacks matching {instrument}spec and propvals, so it is not the corn data; "
+            "for your own data use simulation=file"
+        )
+    names = contents.labels or ("Moisture", "Oil", "Protein", "Starch")
+    curves = Curves(spectra.values, spectra.axis, names=[instrument])
+    return curves, contents.values.astype(float), names
+
+
+def _downloaded() -> Path:
+    """corn.mat in the user's cache, fetched if it is absent or damaged."""
+    import pooch
+
+    path = Path(pooch.os_cache("benchbench")) / "corn.mat"
+    if path.is_file() and digest(path) == _SHA256:
+        return path
+    try:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        with TemporaryDirectory(dir=path.parent) as folder:
+            packed = Path(folder, "corn.zip")
+            pooch.HTTPDownloader(timeout=30)(_URL, str(packed), None)
+            with open_zip(packed) as archive:
+                unpacked = Path(archive.extract(path.name, folder))
+            if digest(unpacked) != _SHA256:
+                raise ValueError("wrong checksum")
+            unpacked.replace(path)
+    except Exception as error:
+        cause = error if type(error) is ValueError else type(error).__name__
+        raise InputError(
+            f"could not download the corn data ({cause}); unzip {_URL} yourself "
+            "and pass simulation.path=corn.mat"
+        ) from None
+    return path
