@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from benchbench import Metric, hookimpl
 
@@ -30,18 +30,25 @@ def r2(evaluation: Evaluation) -> float | None:
     return 1 - _mean_square(Y - evaluation.fitted, evaluation) / total
 
 
+def selected_curves(model: Any, n_curves: int) -> Array | None:
+    """`support_`, if it is one bool for each curve; in `SVR` or `RFE` it means something else."""
+    import numpy as np
+
+    support = np.asarray(getattr(model, "support_", ()))
+    if support.shape != (n_curves,) or not np.isin(support, (0, 1)).all():
+        return None
+    return support.astype(bool)
+
+
 def _share_right(evaluation: Evaluation, active: bool) -> float | None:
     """Of the curves that truly are (or are not) active, the share that the model treats so."""
     truth = evaluation.data.true_support
     if truth is None or not (truth == active).any():
         return None
-    support = getattr(evaluation.model, "support_", None)
+    support = selected_curves(evaluation.model, len(truth))
     if support is None:  # a method that does not select uses every curve
         return float(active)
-    judged = [
-        bool(kept) == active for kept, true in zip(support, truth, strict=True) if true == active
-    ]
-    return sum(judged) / len(judged)
+    return float((support[truth == active] == active).mean())
 
 
 def sensitivity(evaluation: Evaluation) -> float | None:

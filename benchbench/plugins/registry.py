@@ -85,6 +85,11 @@ class Registry:
         except Exception as error:
             raise InputError(f"method '{method.name}' does not load: {one_line(error)}") from error
         params = {**method.params, **params}
+        if not callable(make):
+            raise InputError(
+                f"method '{method.name}' is given as an instance; give Method the class, "
+                "and its arguments as params={...}"
+            )
         accepted = inspect.signature(make).parameters
         takes_any = any(p.kind is p.VAR_KEYWORD for p in accepted.values())
         direct = {k: v for k, v in params.items() if k in accepted or (takes_any and "__" not in k)}
