@@ -10,19 +10,20 @@ import numpy as np
 from benchbench.curves import Array, Curves
 from benchbench.design import Replicate
 from benchbench.evaluation import Evaluation
+from benchbench.plugins.metrics import selected_curves
 
-_PANELS = 6
-_POINTS = 128
-_SAMPLED_CURVES, _SAMPLES = 3, 6
-# Ten replicates hold every sample of a ten-fold cross-validation.
-_PLOTTED_REPLICATES, _PLOTTED_SAMPLES = 10, 100
+_FUNCTIONS = 6
+# Shared among the curves shown, so that a lone spectrum keeps its narrow peaks.
+_POINTS = 768
+_SAMPLED_CURVES, _SAMPLES = 3, 5
+_PLOTTED_RESPONSES, _PLOTTED_SAMPLES = 12, 300
 
 
 def fit_details(evaluation: Evaluation, replicate: int) -> dict[str, Any]:
     """JSON values for `Row.details`."""
     data = evaluation.data
     details: dict[str, Any] = {}
-    support = _numbers(evaluation.model, "support_", (data.X_train.n_curves,))
+    support = selected_curves(evaluation.model, data.X_train.n_curves)
     if support is not None and len(support) > 1:
         details["selection"] = _selection(support, data, replicate)
     if data.F_test is None:
@@ -32,14 +33,13 @@ def fit_details(evaluation: Evaluation, replicate: int) -> dict[str, Any]:
     return details
 
 
-def _numbers(model: Any, attribute: str, shape: tuple[int, ...]) -> Array | None:
-    """A plugin's attribute may mean something else, which must not cost the fit its row."""
+def _coefficient_functions(model: Any, shape: tuple[int, int]) -> Array | None:
+    """A plugin's attribute may mean something else, which must not cost the fit its details."""
     try:
-        values = getattr(model, attribute)
-        values = np.asarray(np.concatenate(values) if len(shape) > 1 else values, dtype=float)
+        values = np.asarray(np.concatenate(model.coef_functions_), dtype=float)
     except (AttributeError, TypeError, ValueError):
         return None
-    if values.ndim == 1 and shape[1:] == (1,):
+    if values.ndim == 1:
         values = values[:, None]
     return values if values.shape == shape and np.isfinite(values).all() else None
 
@@ -68,10 +68,10 @@ def _held_out(evaluation: Evaluation, replicate: int) -> dict[str, Any]:
         "variance": observed.var(axis=0).tolist(),
         "mse": np.mean((predicted - observed) ** 2, axis=0).tolist(),
     }
-    if replicate < _PLOTTED_REPLICATES:
+    if replicate * len(observed) < _PLOTTED_SAMPLES:
         rows = _spaced(len(observed), _PLOTTED_SAMPLES)
-        held_out["observed"] = [_rounded(y) for y in observed[rows, :_PANELS].T]
-        held_out["predicted"] = [_rounded(y) for y in predicted[rows, :_PANELS].T]
+        held_out["observed"] = [_rounded(y) for y in observed[rows, :_PLOTTED_RESPONSES].T]
+        held_out["predicted"] = [_rounded(y) for y in predicted[rows, :_PLOTTED_RESPONSES].T]
     return held_out
 
 
@@ -83,16 +83,16 @@ def _response_names(evaluation: Evaluation) -> list[str]:
 def _curves(evaluation: Evaluation) -> list[dict[str, Any]]:
     data, X = evaluation.data, evaluation.data.X_train
     shape = (X.shape[1], evaluation.predictions.shape[1])
-    estimated = _numbers(evaluation.model, "coef_functions_", shape)
+    estimated = _coefficient_functions(evaluation.model, shape)
     true = None
     if data.true_coefficients is not None:
         true = np.reshape(data.true_coefficients, shape)
     shown = _shown_curves(X, data.true_support, estimated)
-    responses = _response_names(evaluation)[: _PANELS // len(shown)]
+    responses = _response_names(evaluation)[: _FUNCTIONS // len(shown)]
     starts, grids = np.cumsum(X.lengths) - X.lengths, X.grids
     curves = []
     for position, j in enumerate(shown):
-        points = _spaced(len(grids[j]), _POINTS)
+        points = _spaced(len(grids[j]), _POINTS // len(shown))
         columns = starts[j] + points
         curve = {
             "index": j,
@@ -112,11 +112,12 @@ def _curves(evaluation: Evaluation) -> list[dict[str, Any]]:
 def _shown_curves(X: Curves, true_support: Array | None, estimated: Array | None) -> list[int]:
     """The true curves or, where they are unknown, those that weigh most in the fit."""
     if true_support is not None and np.any(true_support):
-        return np.flatnonzero(true_support)[:_PANELS].tolist()
-    if estimated is None or X.n_curves <= _PANELS:
-        return list(range(min(X.n_curves, _PANELS)))
+        return np.flatnonzero(true_support)[:_FUNCTIONS].tolist()
+    if estimated is None or X.n_curves <= _FUNCTIONS:
+        return list(range(min(X.n_curves, _FUNCTIONS)))
     squares = np.add.reduceat(estimated[:, 0] ** 2 * X.weights, np.cumsum(X.lengths) - X.lengths)
-    return sorted(np.argsort(-np.sqrt(squares) * X.spreads(), kind="stable")[:_PANELS].tolist())
+    heaviest_first = np.argsort(-np.sqrt(squares) * X.spreads(), kind="stable")
+    return sorted(heaviest_first[:_FUNCTIONS].tolist())
 
 
 def _spaced(length: int, at_most: int) -> Array:
