@@ -53,6 +53,34 @@ def _sweep(
 
 
 @compiled
+def is_active(block: Array) -> bool:
+    for k in range(block.shape[0]):
+        for c in range(block.shape[1]):
+            if block[k, c] != 0:
+                return True
+    return False
+
+
+@compiled
+def step_ahead(Q: Array, groups: Array, ahead: float, B: Array, earlier: Array, R: Array) -> None:
+    """Go on by `ahead` times the last step, from `earlier` to B, which then takes its place."""
+    for g in groups:
+        agreement = 0.0
+        for k in range(B.shape[1]):
+            for c in range(B.shape[2]):
+                agreement += B[g, k, c] * (B[g, k, c] + ahead * (B[g, k, c] - earlier[g, k, c]))
+        for k in range(B.shape[1]):
+            for c in range(B.shape[2]):
+                # A group that would pass through zero stops there.
+                change = ahead * (B[g, k, c] - earlier[g, k, c]) if agreement > 0 else -B[g, k, c]
+                earlier[g, k, c] = B[g, k, c]
+                if change != 0:
+                    B[g, k, c] += change
+                    for i in range(Q.shape[2]):
+                        R[c, i] -= change * Q[g, k, i]
+
+
+@compiled
 def _objective(n: int, groups: Array, lambdas: Array, gamma: float, B: Array, R: Array) -> float:
     """B has a row for each of `groups`."""
     total = 0.0
@@ -143,11 +171,9 @@ def descend(
             break
         count = 0
         for g in groups:
-            for k in range(width):
-                if flat[g, k] != 0:
-                    nonzero[count] = g
-                    count += 1
-                    break
+            if is_active(B[g]):
+                nonzero[count] = g
+                count += 1
         active, past_B = nonzero[:count], np.empty((_MEMORY + 1, count, width))
         for step in range(_MEMORY + 1):
             if step:

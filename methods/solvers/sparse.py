@@ -30,12 +30,13 @@ class SparseProblem:
         self.penalties, self.shrinkage, self.max_steps = penalties, shrinkage, max_steps
         self.iterations, self.unconverged = [0], 0
         n, p, _ = integrals.shape
+        self._columns = np.ascontiguousarray(integrals.reshape(n, -1).T)
         self._workspace = np.empty(min(p * n * (n + 1) // 2, _WORKSPACE_DOUBLES))
 
     def upper_bounds(self, bound: Bound) -> Array:
         """For each candidate, the number of components at which `bound` is reached."""
         counts = np.empty((len(self.penalties), len(self.shrinkage)), int)
-        Z, Y = self._rows(slice(None))
+        Z, Y = self._rows(np.arange(len(self.Y)))
         for index, found in self._sweep(Z, Y, np.full(counts.shape, bound.most), bound.share):
             counts[index] = max(1, len(found))
         return counts
@@ -57,7 +58,7 @@ class SparseProblem:
 
     def components(self, penalty: int, eta: int, count: int) -> Components:
         """The final fit. The problem is not convex in v, so each component tries several starts."""
-        Z, Y = self._rows(slice(None))
+        Z, Y = self._rows(np.arange(len(self.Y)))
         blocks = Blocks(Z, self.shrinkage[eta], self._workspace)
         found = self._deflate(blocks, Y, penalty, Bound(count), None)
         n, p, size = self.integrals.shape
@@ -67,13 +68,14 @@ class SparseProblem:
             coefficients[one.curves, :, k] = unit * one.a * self.shrinkage[eta]
         return Components(coefficients, np.array([one.value / n for one in found]))
 
-    def _rows(self, rows: Array | slice) -> tuple[Array, Array]:
+    def _rows(self, rows: Array) -> tuple[Array, Array]:
         """Z as (curves, basis, rows) and Y, both centred on these rows."""
-        Z, Y = self.integrals[rows], self.Y[rows]
-        Z, Y = (Z - Z.mean(axis=0)).reshape(len(Y), -1), Y - Y.mean(axis=0)
-        if Z.shape[1] + Y.shape[1] < len(Y):  # only inner products matter, so fewer rows will do
-            Z, Y = np.hsplit(np.linalg.qr(np.hstack([Z, Y]), mode="r"), [Z.shape[1]])
-        return np.ascontiguousarray(Z.T).reshape(*self.integrals.shape[1:], -1), Y
+        Z, Y = self._columns.take(rows, axis=1), self.Y[rows] - self.Y[rows].mean(axis=0)
+        Z -= Z.mean(axis=1, keepdims=True)
+        if len(Z) + Y.shape[1] < len(Y):  # only inner products matter, so fewer rows will do
+            triangle = np.linalg.qr(np.hstack([Z.T, Y]), mode="r")
+            Z, Y = triangle[:, : len(Z)].T.copy(), triangle[:, len(Z) :]
+        return Z.reshape(*self.integrals.shape[1:], -1), Y
 
     def _sweep(
         self, Z: Array, Y: Array, counts: Array, share: float | None = None

@@ -25,6 +25,21 @@ def gradients(Z: Array, shrinkage: Array, curves: Array, r: Array) -> tuple[Arra
 
 
 @compiled
+def rough_lengths(Z: Array, shrinkage: Array, r: Array) -> Array:
+    """h_j for all curves in single precision, which halves the memory that has to be read."""
+    h = np.empty(len(Z))
+    for j in range(len(Z)):
+        block, square = Z[j], 0.0
+        for k in range(Z.shape[1]):
+            total = np.float32(0)
+            for i in range(len(r)):
+                total += block[k, i] * r[i]
+            square += (total * shrinkage[k]) ** 2
+        h[j] = np.sqrt(square)
+    return h
+
+
+@compiled
 def threshold(h: Array, lam: float) -> float:
     """The s with s = lam sum_A h_j / (1 + (|A| - 1) lam) for A = {j: h_j > s}."""
     s, size = 0.0, len(h) + 1
@@ -90,21 +105,21 @@ def directions(Z: Array, shrinkage: Array, curves: Array, g: Array) -> Array:
 
 @compiled
 def add_grams(matrix: Array, packed: Array, slots: Array, weights: Array) -> None:
-    """Add the weighted sum of packed triangles to the lower triangle of `matrix`."""
+    """Add the weighted sum of packed triangles to the upper triangle of `matrix`."""
     total = np.zeros(packed.shape[1])
     for row in range(len(slots)):
         gram, weight = packed[slots[row]], weights[row]
         for i in range(len(total)):
             total[i] += weight * gram[i]
     for i in range(len(matrix)):
-        out, source = matrix[i], total[i * (i + 1) // 2 :]
-        for k in range(i + 1):
+        out, source = matrix[i, i:], total[i * (2 * len(matrix) - i + 1) // 2 :]
+        for k in range(len(out)):
             out[k] += source[k]
 
 
 @compiled
 def pack_grams(Z: Array, shrinkage: Array, curves: Array, packed: Array, first: int) -> None:
-    """Store the lower triangle of each curve's Z_j Z_j', from slot `first` on."""
+    """Store the upper triangle of each curve's Z_j Z_j', from slot `first` on."""
     n = Z.shape[2]
     scaled, gram = np.empty((Z.shape[1], n)), np.empty((n, n))
     for row in range(len(curves)):
@@ -113,6 +128,6 @@ def pack_grams(Z: Array, shrinkage: Array, curves: Array, packed: Array, first: 
                 scaled[k, i] = Z[curves[row], k, i] * shrinkage[k]
         np.dot(scaled.T, scaled, gram)
         for i in range(n):
-            out, source = packed[first + row, i * (i + 1) // 2 :], gram[i]
-            for k in range(i + 1):
+            out, source = packed[first + row, i * (2 * n - i + 1) // 2 :], gram[i, i:]
+            for k in range(len(source)):
                 out[k] = source[k]

@@ -32,7 +32,7 @@ class Blocks:
 
     def __init__(self, Z: Array, shrinkage: Array, workspace: Array) -> None:
         self.Z, self.shrinkage = Z, shrinkage
-        self.everything = np.arange(len(Z))
+        self._single = Z.astype(np.float32)
         size = Z.shape[2] * (Z.shape[2] + 1) // 2
         self._packed = workspace[: len(workspace) // size * size].reshape(-1, size)
         self._slots, self._filled = np.full(len(Z), -1), 0
@@ -40,11 +40,16 @@ class Blocks:
     def gradients(self, curves: Array, r: Array) -> tuple[Array, Array]:
         return kernels.gradients(self.Z, self.shrinkage, curves, r)
 
+    def rough_lengths(self, r: Array) -> Array:
+        """h_j up to a common factor, to about six digits."""
+        unit = (r / np.linalg.norm(r)).astype(np.float32)
+        return kernels.rough_lengths(self._single, self.shrinkage, unit)
+
     def directions(self, curves: Array, g: Array) -> Array:
         return kernels.directions(self.Z, self.shrinkage, curves, g)
 
     def add_grams(self, matrix: Array, curves: Array, weights: Array) -> None:
-        """Add sum_j weights_j Z_j Z_j' to the lower triangle of `matrix`."""
+        """Add sum_j weights_j Z_j Z_j' to the upper triangle of `matrix`."""
         new = curves[self._slots[curves] < 0]
         if self._filled + len(new) > len(self._packed):
             if len(curves) > len(self._packed):
@@ -123,12 +128,10 @@ class ComponentSolver:
 
     def _widen(self, r: Array, working: Array) -> tuple[Array, Array, Array]:
         """The working set joined by the curves that are active at r or nearly so, with g and h."""
-        g, h = self.blocks.gradients(self.blocks.everything, r)
-        size = 2 * np.count_nonzero(h > kernels.threshold(h, self.lam)) + 50
-        if size >= len(h):
-            return self.blocks.everything, g, h
-        working = np.union1d(working, np.argpartition(-h, size)[:size])
-        return working, g[working], h[working]
+        h = self.blocks.rough_lengths(r)
+        size = max(2 * np.count_nonzero(h > 0.999 * kernels.threshold(h, self.lam)), 64)
+        working = np.union1d(working, np.argsort(-h)[:size])
+        return working, *self.blocks.gradients(working, r)
 
     def _solve_hessian(self, working: Array, g: Array, h: Array) -> Array:
         """H^-1 P Y, where with w_j = 1 - s / h_j, q_j = Z_j g_j / h_j and q their sum,
@@ -145,9 +148,9 @@ class ComponentSolver:
         hessian = weighted.T @ q
         hessian += self.P
         self.blocks.add_grams(hessian, curves, self.c * (1 - s / h))
-        _, solved, failed = dposv(hessian.T, self.Y)
+        _, solved, failed = dposv(hessian.T, self.Y, lower=True)
         if failed:  # not positive definite in floating point
-            full = np.tril(hessian) + np.tril(hessian, -1).T
+            full = np.triu(hessian) + np.triu(hessian, 1).T
             solved = np.linalg.pinv(full, hermitian=True) @ self.Y
         return solved
 
