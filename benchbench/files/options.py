@@ -1,6 +1,7 @@
 """The reading options, which are config keys, command-line flags and Python arguments alike."""
 
 import codecs
+import csv
 import re
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
@@ -82,7 +83,7 @@ class ReadOptions:
         if value is None:
             return []
         if isinstance(value, str) and key != "groups":
-            value = value.split(",")
+            value = next(csv.reader([value.replace("\n", " ")], skipinitialspace=True))
         items = value if isinstance(value, Sequence) and not isinstance(value, str) else [value]
         return list(dict.fromkeys(filter(None, (str(item).strip() for item in items))))
 

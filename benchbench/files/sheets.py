@@ -83,7 +83,7 @@ def _decode(path: Path, data: bytes, encoding: str | None) -> tuple[str, list[st
             raise InputError(f"{path} is not valid {encoding} text; set `encoding`") from None
         encoding = _code_page(data)
         text = data.decode(encoding, errors="replace")
-        notes = [f"{path} was read as {encoding}; if names look wrong, set `encoding`"]
+        notes = [f"Encoding of {path}: taken as {encoding}; if names look wrong, set `encoding`"]
     text = text.rstrip("\0")
     if "\0" in text or re.match(r"\s*(<[?!a-zA-Z]|%PDF|[{\[]\s*[\"{\[])", text[:100]):
         raise InputError(f"{path} is not a table of text; export it as CSV or xlsx")
@@ -153,7 +153,8 @@ def _rectangle(source: str, records: Iterable[tuple[int, list[str]]]) -> tuple[A
     """Cells, line numbers and field counts. Rows are packed in pieces to keep memory down."""
     pieces: list[Array] = []
     rows: list[list[str]] = []
-    lines, widths, widest = [], [], 0
+    lines: list[int] = []
+    widths, widest = [], 0
 
     def pack() -> None:
         require_values(source, len(lines) * widest)

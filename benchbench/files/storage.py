@@ -140,3 +140,8 @@ def digest(path: Path) -> str:
     """The SHA-256 of a file's content."""
     with reading(path, "a file"), path.open("rb") as file:
         return hashlib.file_digest(file, "sha256").hexdigest()
+
+
+def stamps(paths: Iterable[Path]) -> tuple[tuple[Path, int, int], ...]:
+    """Each file with its size and time of change, to key what is remembered of it."""
+    return tuple((path, path.stat().st_size, path.stat().st_mtime_ns) for path in paths)

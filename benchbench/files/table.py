@@ -67,6 +67,9 @@ class Table:
         values = self.number_format.numbers(self.cells[spread(len(self.cells), 90), column])
         return bool(np.isfinite(values).sum() > np.isinf(values).sum())
 
+    def is_blank(self, column: int) -> bool:
+        return not (self.cells[:, column] != "").any()
+
     def where(self, row: int, column: int) -> str:
         line, place, header = self.lines[row], self.places[column], self.headers[column]
         named = f" ({header!r})" if header and self.has_header else ""
@@ -196,7 +199,7 @@ def _find_header(
 
 def _names_a_column(row: Array, options: ReadOptions) -> bool:
     headers = row.tolist()
-    keys = ("responses", "id", "groups", "grid")
+    keys = ("responses", "id", "groups", "grid", "ignore")
     return any(find(name, headers) for key in keys for name in options.names(key))
 
 
@@ -247,11 +250,11 @@ def _body_rows(sheet: Sheet, numeric: Array, headers: list[str], start: int) -> 
         if not wordy(row) or not (0 in numeric or re.match(r"$|[-(\[#]|unit", label.lower())):
             break
         keep[row] = False
-    lone = np.flatnonzero((cells != "").sum(axis=1) == 1) if cells.shape[1] > 1 else []
+    lone = np.flatnonzero(((cells != "").sum(axis=1) == 1) & (cells.shape[1] > 1))
     comments = np.flatnonzero(np.strings.startswith(cells[:, 0], "#"))
     for row in [*lone, *comments]:
         keep[row] &= not wordy(row)
-    for row in np.flatnonzero(cells[:, numeric[-1]] == (headers[numeric[-1]] or "\n")):
+    for row in np.flatnonzero(cells[:, numeric[-1]] == (headers[numeric[-1]] or "\n")).tolist():
         keep[row] &= cells[row].tolist() != headers
     for row in range(len(cells) - 1, 0, -1):
         footnote = wordy(row) and 2 * (cells[row] != "").sum() <= len(numeric)

@@ -1,0 +1,115 @@
+"""Which of the curves that were found are used, and under what names."""
+
+from collections import Counter
+from dataclasses import replace
+
+import numpy as np
+
+from benchbench.curves import Array, Curves
+from benchbench.errors import InputError
+from benchbench.files.grids import at_points, is_range, matching_points, span
+from benchbench.files.headers import find, fold
+from benchbench.files.options import ReadOptions
+from benchbench.files.parts import Curve, Part
+from benchbench.files.table import listing
+from benchbench.names import unknown
+
+
+def select_curves(parts: list[Part], options: ReadOptions, keep_doubtful: bool) -> None:
+    """Name each curve, and leave in the parts only those that are wanted."""
+    counts = Counter(curve.name for part in parts for curve in part.curves)
+    for part in parts:
+        part.curves = [
+            replace(curve, name=_name(curve, part, counts))
+            for curve in part.curves
+            if curve.values.shape[1]
+        ]
+    found = [(part, curve) for part in parts for curve in part.curves]
+    names, owners = [curve.name for _, curve in found], [part.name for part, _ in found]
+    if not found:
+        ranges = any(map(is_range, options.names("curves")))
+        raise InputError(
+            "no grid position lies in the range of `curves`; correct it"
+            if ranges
+            else f"found no curves in {listing([part.source for part in parts], 3)}: no headers "
+            "like 1100, X1102, ...; name the columns with `curves=FIRST:LAST`, or set `layout`"
+        )
+    chosen: set[int] = set()
+    for name in options.names("curves"):
+        matches = find(name, names) or find(name, owners)
+        if not matches and not is_range(name):
+            raise unknown("curve", name, names)
+        chosen.update(matches)
+    chosen = chosen or {k for k, (_, c) in enumerate(found) if keep_doubtful or not c.doubtful}
+    keep_curves(parts, [found[k][1] for k in chosen or range(len(found))])
+    name, count = Counter(c.name for part in parts for c in part.curves).most_common(1)[0]
+    if count > 1:
+        sources = [part.source for part in parts if any(c.name == name for c in part.curves)]
+        raise InputError(f"{count} curves are named '{name}' in {listing(sources)}; rename one")
+
+
+def _name(curve: Curve, part: Part, counts: Counter[str]) -> str:
+    if curve.name and counts[curve.name] == 1:
+        return curve.name
+    return part.name if len(part.curves) == 1 else f"{part.name} {curve.name}".strip()
+
+
+def keep_curves(parts: list[Part], curves: list[Curve]) -> None:
+    kept = set(curves)
+    for part in parts:
+        part.ignored += [f"curve {c.name}" for c in part.curves if c not in kept]
+        part.curves = [curve for curve in part.curves if curve in kept]
+
+
+def match_curves(parts: list[Part], expected: Curves, notes: list[str]) -> None:
+    """Leave in the parts the curves that a model expects, under its names and on its grids."""
+    found = [curve for part in parts for curve in part.curves]
+    by_name = {fold(curve.name): curve for curve in found}
+    pairs = {by_name[fold(name)]: name for name in expected.names if fold(name) in by_name}
+    grids = dict(zip(expected.names, expected.grids, strict=True))
+    for name in [name for name in expected.names if fold(name) not in by_name]:
+        spare = [curve for curve in found if curve not in pairs]
+        likely = [curve for curve in spare if not curve.doubtful] or spare
+        if expected.n_curves > 1 or len(likely) > 1:  # then only its grid can tell which it is
+            likely = [c for c in likely if _points(c, grids[name], expected.has_grids) is not None]
+            twins = [n for n in grids if np.array_equal(grids[n], grids[name])]
+            likely = [] if {*twins} - {name, *pairs.values()} else likely
+        if len(likely) != 1:
+            raise InputError(
+                f"the model needs the curve '{name}', but the data have "
+                f"{listing([curve.name for curve in found])}; give it that name, or set `curves`"
+            )
+        pairs[likely[0]] = name
+        if expected.n_curves > 1:
+            notes.append(f"Curve '{likely[0].name}' was taken for '{name}', whose grid it has")
+    keep_curves(parts, list(pairs))
+    for part in parts:
+        part.curves = [
+            _on_grid(replace(curve, name=pairs[curve]), grids[pairs[curve]], expected, notes)
+            for curve in part.curves
+        ]
+
+
+def _points(curve: Curve, grid: Array, has_grid: bool) -> Array | None:
+    if curve.grid is None or not has_grid:
+        return np.arange(len(grid)) if curve.values.shape[1] == len(grid) else None
+    points = matching_points(curve.grid, grid)
+    return points if (points >= 0).all() else None
+
+
+def _on_grid(curve: Curve, grid: Array, expected: Curves, notes: list[str]) -> Curve:
+    points, size = _points(curve, grid, expected.has_grids), curve.values.shape[1]
+    if points is None:
+        ours, theirs, detail = f"{size} points", f"{len(grid)}", ""
+        if curve.grid is not None and expected.has_grids:
+            ours, theirs = f"{ours} from {span(curve.grid)}", f"{theirs} from {span(grid)}"
+            detail = f" ({grid[matching_points(curve.grid, grid).argmin()]:g} is not there)"
+        raise InputError(
+            f"the grid of curve '{curve.name}' has {ours}, but the model's has {theirs}{detail}; "
+            "give curves on the model's grid, or fit again on theirs"
+        )
+    if curve.grid is None and expected.has_grids:
+        notes.append(f"Curve '{curve.name}' has no grid; it was taken to run from {span(grid)}")
+    if size > len(grid):
+        notes.append(f"Points of '{curve.name}' that the model does not use: {size - len(grid):,}")
+    return replace(at_points(curve, points), grid=grid if expected.has_grids else None)

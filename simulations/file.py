@@ -1,0 +1,69 @@
+"""The user's own curves and responses, split for testing."""
+
+from dataclasses import dataclass, fields
+from functools import lru_cache
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from benchbench.design import Outline, Replicate
+from benchbench.errors import InputError
+from benchbench.files.dataset import Dataset, data_files, read_dataset, require_learnable
+from benchbench.files.options import Names, ReadOptions, respell, spelling
+from benchbench.files.storage import stamps
+from benchbench.folds import units
+
+from .held_out import HeldOut, content_digest
+
+
+@dataclass(frozen=True, kw_only=True)
+class _Source:
+    path: Names = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class File(HeldOut, ReadOptions, _Source):
+    """`path` names files, folders or patterns; docs/data.md describes the other keys."""
+
+    def __post_init__(self) -> None:
+        HeldOut.__post_init__(self)
+        with spelling("simulation.", "="):
+            ReadOptions.__post_init__(self)
+
+    def outline(self) -> Outline:
+        data = self._data()
+        notes = [respell(note, "simulation.", "=") for note in data.notes]
+        return self._outline(data.curves, data.curves.n_curves, data.curves.shape[1], notes)
+
+    def replicate(self, seed: int, index: int) -> Replicate:
+        data = self._data()
+        train, test = self._split(data.curves, seed, index)
+        return self._scaled(data.curves, data.responses, data.response_names, train, test)
+
+    def identity(self) -> dict[str, Any]:
+        """By what was read, so that one table gets the same splits however it was saved."""
+        data = self._data()
+        X = data.curves
+        return {
+            "data": content_digest(
+                X.matrix, X.lengths, np.concatenate(X.grids), units(X), data.responses
+            ),
+            "names": [*data.response_names, *(X.names if X.n_curves > 1 else ())],
+            **{field.name: getattr(self, field.name) for field in fields(HeldOut)},
+        }
+
+    def _data(self) -> Dataset:
+        if not self.path:
+            raise InputError("name your data with simulation.path=FILE")
+        values = {field.name: getattr(self, field.name) for field in fields(ReadOptions)}
+        options = {k: tuple(v) if isinstance(v, list) else v for k, v in values.items()}
+        with spelling("simulation.", "="):
+            return _read(stamps(data_files(self.path)), ReadOptions(**options))
+
+
+@lru_cache(maxsize=1)
+def _read(files: tuple[tuple[Path, int, int], ...], options: ReadOptions) -> Dataset:
+    data = read_dataset([path for path, _, _ in files], options)
+    require_learnable(data)
+    return data
