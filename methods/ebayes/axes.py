@@ -13,13 +13,13 @@ def principal_axes(responses: Array) -> Targets:
     return Targets(vectors[:, values > 1e-7 * values[0]])
 
 
-def signal_axes(responses: Array, spectrum: Spectrum) -> tuple[Targets, Array]:
-    """Axes in order of signal to noise, and loadings with `axes.values @ loadings = responses`.
+def signal_axes(responses: Array, spectrum: Spectrum) -> Targets:
+    """Axes in order of signal to noise, which together reproduce the responses.
 
     They are the principal axes of the fitted values, once the noise has been whitened.
     """
     fit = Fit(spectrum, Targets(responses))
-    errors = fit.held_out([])[0]
+    errors = fit.held_out()[0]
     spreads = np.sqrt(np.mean(errors**2, axis=0))
     values, vectors = np.linalg.eigh(shrunk_correlation(errors / spreads))
     whitened = (responses / spreads) @ (vectors / np.sqrt(np.maximum(values, 1e-6)))
@@ -34,7 +34,7 @@ def signal_axes(responses: Array, spectrum: Spectrum) -> tuple[Targets, Array]:
     axes /= np.linalg.norm(axes, axis=0)
     # An axis was picked for its fit, so it pays for each direction that it could have taken.
     costs = np.arange(axes.shape[1], dtype=float)[::-1]
-    return Targets(axes, costs), np.linalg.lstsq(axes, responses)[0]
+    return Targets(axes, costs, np.linalg.lstsq(axes, responses)[0])
 
 
 def shrunk_correlation(standardised: Array) -> Array:

@@ -3,92 +3,99 @@
 from typing import Any
 
 import numpy as np
+from scipy.special import ndtri
+from sklearn.utils import check_random_state
+from sklearn.utils.validation import check_is_fitted
 
 from benchbench.curves import Array, Curves
 from benchbench.errors import InputError
 from benchbench.estimator import LinearFunctionalRegressor
-from benchbench.folds import distinct_samples, units
 
-from .axes import principal_axes, signal_axes
-from .likelihood import Fit, Targets, decompose, normalise
-from .mixture import Mixture
-from .priors import ROUGH_KERNELS, Predictors, smooth_kernels
-from .sampler import sample_sets, visit_rates
-from .screening import Screen
-from .search import best_set
-from .sets import SetPosterior
-from .stacking import stacking_weights
-
-STEPS = 800
+from .candidates import fit_candidates
+from .priors import Predictors
+from .samples import merge_repeats
+from .stacking import Stack
 
 
 class EBayes(LinearFunctionalRegressor):
+    """Empirical Bayes with Gaussian-process priors and curve selection; nothing to tune.
+
+    Smooth, rough, sparse and local priors on the coefficient functions are each fitted by their
+    marginal likelihood, and then averaged by their leave-one-out errors. `random_state` seeds
+    the sampling of sets of curves; None is a fixed seed, so a fit can always be repeated.
+
+    Besides the attributes of every linear method, a fit has:
+
+    - `coef_std_`: the pointwise posterior SD, shaped as `coef_functions_`;
+    - `inclusion_probabilities_`: for each curve, the probability that it affects any response;
+    - `support_`: the curves for which that exceeds one half;
+    - `noise_std_`: each response's noise SD.
+
+    >>> rng = np.random.default_rng(0)
+    >>> X = rng.standard_normal((60, 4, 20))
+    >>> y = X[:, 2].mean(axis=1) + 0.02 * rng.standard_normal(60)
+    >>> EBayes().fit(X, y).support_
+    array([False, False,  True, False])
+    """
+
     def __init__(self, random_state: Any = None) -> None:
         self.random_state = random_state
 
     def fit_curves(self, curves: Curves, Y: Array) -> None:
         if len(curves) < 2:
             raise InputError("n_samples=1 is too few to learn from; add samples")
-        rows = distinct_samples(curves, Y)
-        if len(rows) < len(Y):
-            curves, Y = curves[rows], Y[rows]
-        labels = units(curves)
-        groups = [np.flatnonzero(labels == k) for k in np.flatnonzero(np.bincount(labels) > 1)]
-        predictors = Predictors(curves)
-        n, m = Y.shape
-        responses = Y - Y.mean(axis=0)
-        scales = np.linalg.norm(responses, axis=0)
-        responses /= scales
-        smooth = smooth_kernels(predictors.n_points)
-        priors = [predictors.all_curves(kernel) for kernel in (*smooth, *ROUGH_KERNELS)]
-        spectra = [decompose(map(predictors.features, prior), n) for prior in priors]
-        first = principal_axes(responses)
-        evidence = [Fit(spectrum, first).evidence.sum() for spectrum in spectra]
-        pilot = spectra[np.argmax(evidence)]
-        if curves.n_curves > 1:
-            posterior = SetPosterior(predictors, first)
-            screen = Screen(predictors, len(smooth))
-            best = best_set(posterior, screen, {}, 4)
-            if best.score > max(evidence):
-                pilot = best.fit.spectrum
-        axes, loadings = signal_axes(responses, pilot)
-        targets = Targets(np.hstack([axes.values, responses]), np.append(axes.costs, np.zeros(m)))
-        fits = [Fit(spectrum, targets) for spectrum in spectra]
-        mixtures = []
-        for part in (slice(len(smooth)), slice(len(smooth), None)):
-            weights = normalise(np.array([fit.evidence for fit in fits[part]]))[0]
-            mixtures.append(Mixture(priors[part], fits[part], weights))
-        errors = [mixture.held_out(groups) for mixture in mixtures]
-        self.inclusion_probabilities_ = np.ones(curves.n_curves)
-        r = len(loadings)
-        if curves.n_curves > 1:
-            posterior.targets = axes
-            best = best_set(posterior, screen, best.members, 1)
-            rng = np.random.default_rng(0)
-            chain = sample_sets(posterior, best, visit_rates(posterior, screen, best), STEPS, rng)
-            states = list(chain)[STEPS // 10 :: 8]
-            inclusion = np.zeros(curves.n_curves)
-            for state in states:
-                inclusion[list(state.members)] += state.fit.signal_probability / len(states)
-            self.inclusion_probabilities_ = inclusion
-            mixtures.append(
-                Mixture(
-                    [posterior.prior(s.members) for s in states],
-                    [Fit(s.fit.spectrum, targets) for s in states],
-                    np.full((len(states), r + m), 1 / len(states)),
-                )
+        seed = 0 if self.random_state is None else self.random_state
+        rng = np.random.default_rng(check_random_state(seed).randint(2**31 - 1))
+        samples = merge_repeats(curves, Y)
+        predictors = Predictors(samples.curves)
+        self._n_samples = len(samples.Y)
+        self._varying = np.ptp(samples.Y, axis=0) > 0
+        responses = (samples.Y - samples.Y.mean(axis=0))[:, self._varying]
+        self._scales = np.hypot.reduce(responses, axis=0)
+
+        functions, spreads = np.zeros((2, curves.shape[1], Y.shape[1]))
+        noise = np.zeros(Y.shape[1])
+        self._stack = None
+        if self._varying.any() and predictors.varying.any():
+            candidates, inclusion = fit_candidates(
+                predictors, responses / self._scales, samples, rng
             )
-            errors.append(mixtures[-1].held_out(groups, slice(r)))
-        self.support_ = self.inclusion_probabilities_ > 0.5
-        errors = np.array([e for error in errors for e in (error[:, :r] @ loadings, error[:, r:])])
-        weights = stacking_weights(errors)
-        weights[weights < 0.01] = 0
-        weights /= weights.sum(axis=0)
-        self.w_ = weights
-        functions = np.zeros((curves.shape[1], m))
-        for mixture, (by_axes, alone) in zip(mixtures, weights.reshape(-1, 2, m), strict=True):
-            if by_axes.any() or alone.any():
-                mean, _ = mixture.moments(predictors)
-                functions += by_axes * (mean[:, :r] @ loadings) + alone * mean[:, r:]
-        self.dbg_ = (mixtures, predictors, loadings, scales, errors)
-        self.set_coefficients(curves, Y, functions * scales * predictors.to_user_units[:, None])
+            self._stack = Stack(predictors, candidates, samples.counts)
+            mean, variance = self._stack.moments()
+            units = predictors.to_user_units[:, None] * self._scales
+            functions[:, self._varying] = mean * units
+            spreads[:, self._varying] = np.sqrt(variance) * units
+            noise[self._varying] = np.sqrt(self._stack.noise) * self._scales
+        else:
+            inclusion = np.zeros(curves.n_curves)
+            noise[self._varying] = self._scales / np.sqrt(self._n_samples - 1)
+        self.set_coefficients(curves, Y, functions)
+        self.coef_std_ = curves.split(spreads)
+        self.noise_std_ = noise
+        self.inclusion_probabilities_ = inclusion
+        self.support_ = inclusion > 0.5
+
+    def predict(self, X: Any, return_std: bool = False) -> Any:
+        """Predictions, shaped as the y given to `fit`.
+
+        With `return_std`, also the SD of a new observation around them, noise included.
+        """
+        curves = self._on_training_grids(X)
+        predictions = self._like_y(self.predict_curves(curves))
+        if not return_std:
+            return predictions
+        signal = np.zeros((len(curves), len(self.noise_std_)))
+        if self._stack is not None:
+            variance = self._stack.moments(self._stack.predictors.standardise(curves))[1]
+            signal[:, self._varying] = np.sqrt(variance) * self._scales
+        with_intercept = self.noise_std_ * np.sqrt(1 + 1 / self._n_samples)
+        return predictions, self._like_y(np.hypot(signal, with_intercept))
+
+    def coef_bands(self, level: float = 0.95) -> list[tuple[Array, Array]]:
+        """For each curve, the lower and upper pointwise band of its coefficient function."""
+        check_is_fitted(self)
+        if not 0 < level < 1:
+            raise InputError(f"level must lie between 0 and 1, such as 0.95, not {level!r}")
+        z = ndtri((1 + level) / 2)
+        pairs = zip(self.coef_functions_, self.coef_std_, strict=True)
+        return [(function - z * std, function + z * std) for function, std in pairs]

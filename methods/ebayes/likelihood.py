@@ -8,7 +8,7 @@ of the prior's features. With K = U diag(d) U' and the prior 1/s on the noise va
 One decomposition therefore serves every target and every gain g.
 """
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -23,13 +23,23 @@ _LOG_DENSITY = np.log(_DENSITY / _DENSITY.sum())
 
 
 class Targets:
-    """Centred columns of norm one, each with the prior log odds against its having any signal."""
+    """Centred columns of norm one that are fitted independently of each other.
 
-    def __init__(self, values: Array, costs: Array | None = None) -> None:
+    `costs` are the prior log odds against each one's having any signal, and
+    `values @ loadings` is their part of the responses.
+    """
+
+    def __init__(
+        self, values: Array, costs: Array | float = 0.0, loadings: Array | None = None
+    ) -> None:
         self.values = values
-        self.costs = np.zeros(values.shape[1]) if costs is None else costs
-        log_odds = np.vstack([np.zeros_like(self.costs), _LOG_DENSITY[:, None] - self.costs])
+        self.loadings = np.eye(values.shape[1]) if loadings is None else loadings
+        self.costs = np.broadcast_to(costs, values.shape[1])
+        log_odds = np.vstack([np.zeros(values.shape[1]), _LOG_DENSITY[:, None] - self.costs])
         self.log_prior = log_odds - np.logaddexp(0, -self.costs)
+
+    def only(self, target: int) -> "Targets":
+        return Targets(self.values[:, [target]], self.costs[target], self.loadings[[target]])
 
 
 class Spectrum(NamedTuple):
@@ -80,6 +90,7 @@ class Fit:
 
     def __init__(self, spectrum: Spectrum, targets: Targets) -> None:
         self.spectrum = spectrum
+        self._targets = targets.values
         self.n_contrasts = len(targets.values) - 1
         self.scores = spectrum.vectors.T @ targets.values
         self._outside = targets.values - spectrum.vectors @ self.scores
@@ -117,24 +128,49 @@ class Fit:
         prior = self.gain_weights * noise * self.spectrum.gains[:, None]
         return self._left.T @ prior, prior.sum(axis=0)
 
-    def held_out(self, groups: list[Array]) -> tuple[Array, Array]:
-        """Each sample's residual when it is left out, and the log density of that residual.
+    def coefficients(self, counts: Array | None = None) -> Array:
+        """(rank, targets): the mean of the feature coefficients along each eigenvector.
 
-        `groups` lists the samples that are left out together; others are left out alone.
+        With `counts`, the samples are weighted by them; the gains stay as they were learnt.
+        """
+        values, vectors = self.spectrum
+        if counts is None:
+            return self.shrinkage * self.scores / np.sqrt(values)[:, None]
+        root = np.sqrt(counts / counts.mean())[:, None]
+        features = root * (vectors - np.average(vectors, axis=0, weights=counts)) * np.sqrt(values)
+        left, sizes, right = np.linalg.svd(features, full_matrices=False)
+        gains = self.spectrum.gains[:, None]
+        filters = (gains * sizes / (1 + gains * sizes**2)).T @ self.gain_weights
+        return right.T @ (filters * (left.T @ (root * self._targets)))
+
+    def held_out(self, groups: Sequence[Array] = ()) -> tuple[Array, Array]:
+        """Each sample's residual when it is left out, and the log density of what is left out.
+
+        Each of `groups` is a (count, size) array whose rows are left out as a whole.
         """
         vectors, n = self.spectrum.vectors, self.n_contrasts + 1
-        left, residuals = self._left.T @ self.gain_weights, self.residuals
+        left, residuals, squares = self._left.T @ self.gain_weights, self.residuals, self.squares
         beyond = np.maximum(1 - 1 / n - (vectors**2).sum(axis=1), 0)
         precision = beyond[:, None] + vectors**2 @ left
         errors = residuals / precision
-        log_determinant, removed = np.log(precision), errors * residuals
+        log_determinant, removed, sizes = np.log(precision), errors * residuals, np.ones((n, 1))
         for rows in groups:
-            part = vectors[rows]
-            for target, shrinkage in enumerate(1 - left.T):
-                block = np.eye(len(rows)) - 1 / n - (part * shrinkage) @ part.T
-                errors[rows, target] = np.linalg.solve(block, residuals[rows, target])
-                log_determinant[rows, target] = np.linalg.slogdet(block)[1]
-            removed[rows] = (errors[rows] * residuals[rows]).sum(axis=0)
-        squares = self.squares
-        rest = np.maximum(1 - removed / squares, 1e-12)
-        return errors, 0.5 * (log_determinant - np.log(squares) + (n - 2) * np.log(rest))
+            sizes[rows] = rows.shape[1]
+            for target, shrinkage in enumerate(self.shrinkage.T):
+                hat_root = np.insert(vectors[rows] * np.sqrt(shrinkage), 0, n**-0.5, axis=2)
+                own = residuals[rows, target]
+                errors[rows, target], log_determinant[rows, target] = _leave_out(hat_root, own)
+                removed[rows, target] = (errors[rows, target] * own).sum(axis=1, keepdims=True)
+        rest = np.log(np.maximum(1 - removed / squares, 1e-12))
+        return errors, 0.5 * (log_determinant - sizes * np.log(squares) + (n - 1 - sizes) * rest)
+
+
+def _leave_out(root: Array, residuals: Array) -> tuple[Array, Array]:
+    """(I - H)^-1 residuals and log |I - H| for a stack of H = root root', on the smaller side."""
+    tall, right = root.shape[1] > root.shape[2], residuals[:, :, None]
+    block = (1 + 1e-13) * np.eye(min(root.shape[1:])) - (root.mT @ root if tall else root @ root.mT)
+    if tall:
+        errors = right + root @ np.linalg.solve(block, root.mT @ right)
+    else:
+        errors = np.linalg.solve(block, right)
+    return errors[:, :, 0], np.linalg.slogdet(block)[1][:, None]

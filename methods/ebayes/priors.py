@@ -22,24 +22,28 @@ _SHAPES = {
 
 
 class Kernel(NamedTuple):
-    """A correlation function on [0, 1]: one of `_SHAPES`, or white noise."""
+    """A correlation function on [0, 1]: one of `_SHAPES`, white noise, or a sum of bumps."""
 
     shape: str
     length: float = 0.0
 
 
 class Term(NamedTuple):
-    """Curves `start` to `stop` of one block have independent priors `weight * kernel`."""
+    """Curves `start` to `stop` of one block have independent priors `weight * kernel`.
+
+    The weight is one number, or one for each column of the kernel's root.
+    """
 
     start: int
     stop: int
     kernel: Kernel
-    weight: float = 1.0
+    weight: float | Array = 1.0
 
 
 Prior = tuple[Term, ...]
 
 WHITE = Kernel("white")
+BUMPS = Kernel("bumps")
 ROUGH_KERNELS = (
     *(Kernel(shape, length) for shape in ("matern", "exponential") for length in (1, 0.2, 0.04)),
     WHITE,
@@ -67,6 +71,8 @@ def _cached_root(kernel: Kernel, grid: bytes) -> Any:
     positions = np.frombuffer(grid)
     if kernel == WHITE:
         return diags_array(cell_weights(positions) ** -0.5).tocsr()
+    if kernel == BUMPS:
+        return _bumps(positions)
     # On long grids the process is interpolated from knots, so that the cost stays linear.
     count = int(2.5 / kernel.length) + 12 if kernel.shape == "gaussian" else _MAX_KNOTS
     knots = positions if len(positions) <= count else np.linspace(0, 1, count)
@@ -75,6 +81,16 @@ def _cached_root(kernel: Kernel, grid: bytes) -> Any:
     kept = np.flatnonzero(values > 1e-11 * values[-1])[::-1]
     between = shape(np.abs(positions[:, None] - knots) / kernel.length)
     return between @ (vectors[:, kept] / np.sqrt(values[kept]))
+
+
+def _bumps(positions: Array) -> Array:
+    """Overlapping Gaussian bumps of equal norm, at widths from half a grid step upward."""
+    columns, width = [], 0.5 / min(len(positions), _MAX_KNOTS)
+    while width < 1:
+        centres = np.linspace(0, 1, min(len(positions), int(1 / (1.5 * width)) + 2))
+        columns.append(_SHAPES["gaussian"]((positions[:, None] - centres) / width) / np.sqrt(width))
+        width *= 3
+    return np.hstack(columns)
 
 
 class Predictors:
@@ -126,4 +142,5 @@ class Predictors:
         values = (self.matrix if matrix is None else matrix)[:, self.columns(term)]
         root = self.root(term)
         features = values.reshape(-1, root.shape[0]) @ root
-        return np.sqrt(term.weight) * features.reshape(len(values), -1)
+        features *= np.sqrt(term.weight)
+        return features.reshape(len(values), -1)

@@ -1,6 +1,7 @@
 """Metropolis-Hastings sampling of sets of curves with their levels and weights."""
 
 from collections.abc import Iterator
+from itertools import islice
 
 import numpy as np
 
@@ -8,6 +9,17 @@ from benchbench.curves import Array
 
 from .screening import Screen
 from .sets import WEIGHT_SD, Member, ScoredSet, SetPosterior, without
+
+_STEPS = 800
+_THINNING = 8
+
+
+def sample_posterior(
+    posterior: SetPosterior, screen: Screen, start: ScoredSet, rng: np.random.Generator
+) -> list[ScoredSet]:
+    """Equally weighted draws. The chain starts at the mode, so its burn-in is short."""
+    chain = run_chain(posterior, start, visit_rates(posterior, screen, start), _STEPS, rng)
+    return list(islice(chain, _STEPS // 10, None, _THINNING))
 
 
 def visit_rates(posterior: SetPosterior, screen: Screen, start: ScoredSet) -> Array:
@@ -25,7 +37,7 @@ def visit_rates(posterior: SetPosterior, screen: Screen, start: ScoredSet) -> Ar
     return rates / rates.sum()
 
 
-def sample_sets(
+def run_chain(
     posterior: SetPosterior, start: ScoredSet, rates: Array, steps: int, rng: np.random.Generator
 ) -> Iterator[ScoredSet]:
     """The state after each step."""

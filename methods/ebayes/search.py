@@ -15,9 +15,10 @@ _PATIENCE = 3
 _density = attrgetter("density")
 
 
-def best_set(posterior: SetPosterior, screen: Screen, start: Members, width: int) -> ScoredSet:
+def best_set(posterior: SetPosterior, screen: Screen, start: Members) -> ScoredSet:
     """Alternates a forward beam search with pruning and tuning, until neither helps."""
     best = _polish(posterior, posterior.score(start))
+    width = 1 if start else _BEAM_WIDTH
     while True:
         found = _grow(posterior, screen, best, width)
         if found is not best:

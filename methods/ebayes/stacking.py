@@ -1,11 +1,43 @@
-"""Weights for candidate fits, from their held-out errors."""
+"""Combines the candidate fits by their held-out errors."""
 
 import numpy as np
 from scipy.optimize import nnls
 
 from benchbench.curves import Array
 
-POOL = 1.0
+from .candidates import Candidate
+from .priors import Predictors
+
+
+class Stack:
+    """A weighted average of the candidates, for each response."""
+
+    def __init__(
+        self, predictors: Predictors, candidates: list[Candidate], counts: Array | None
+    ) -> None:
+        self.predictors, self.counts = predictors, counts
+        errors = np.array([candidate.errors for candidate in candidates])
+        self.weights = stacking_weights(errors)
+        self.used = [
+            (candidate.parts, weights)
+            for candidate, weights in zip(candidates, self.weights, strict=True)
+            if weights.any()
+        ]
+        residuals = sum(w * part.residuals() for parts, w in self.used for part in parts)
+        # A held-out error exceeds the noise by the factor that the residual falls short of it.
+        held_out = (self.weights[:, None] * errors).sum(axis=0)
+        self.noise = np.abs(held_out * residuals).mean(axis=0)
+
+    def moments(self, new: Array | None = None) -> tuple[Array, Array]:
+        """Mean and variance of the coefficient functions, or of the signal of `new` samples."""
+        mean = square = np.zeros(1)
+        for parts, weights in self.used:
+            own = variance = np.zeros(1)
+            for part in parts:
+                part_mean, part_variance = part.moments(self.predictors, self.counts, new)
+                own, variance = own + part_mean, variance + part_variance
+            mean, square = mean + weights * own, square + weights * (own**2 + variance)
+        return mean, np.maximum(square - mean**2, 0)
 
 
 def stacking_weights(errors: Array) -> Array:
@@ -17,7 +49,9 @@ def stacking_weights(errors: Array) -> Array:
     by_response = errors.transpose(2, 0, 1)
     products = by_response @ by_response.mT
     products /= np.diagonal(products, axis1=1, axis2=2).min(axis=1)[:, None, None]
-    return np.column_stack([_on_simplex(own + POOL * products.mean(axis=0)) for own in products])
+    weights = np.column_stack([_on_simplex(own + products.mean(axis=0)) for own in products])
+    weights[weights < 0.01] = 0  # not worth the cost of their moments
+    return weights / weights.sum(axis=0)
 
 
 def _on_simplex(products: Array) -> Array:
