@@ -5,6 +5,7 @@ defaults:
 simulation: {}        # simulation=NAME picks a scenario, and simulation.KEY=VALUE sets its keys
 scenarios: {}         # an experiment's scenarios, each with its grid, methods and replicates
 methods: null         # such as [new.SmSp,wLasso]; by default, those that the scenario lists
+exclude: []           # methods to leave out, such as [ebayes]
 params: {}            # methods' parameters, such as +params.new_sm.n_basis=20
 replicates: null      # by default 10, or as many as the scenario has folds
 seed: 0

@@ -25,7 +25,7 @@ def seeded_clone(model: Any, seed: int, fixed: Collection[str] = ()) -> Any:
     params = parameters(model)
     for key, value in params.items():
         owner, _, name = key.rpartition("__")
-        if name == "random_state" and key not in fixed:
+        if name == "random_state" and key not in fixed and name not in fixed:
             declared = inspect.signature(type(params[owner] if owner else model)).parameters
             if value is None or (name in declared and value == declared[name].default):
                 model.set_params(**{key: seed})

@@ -94,13 +94,17 @@ class Registry:
         takes_any = any(p.kind is p.VAR_KEYWORD for p in accepted.values())
         direct = {k: v for k, v in params.items() if k in accepted or (takes_any and "__" not in k)}
         model = make(**direct)
-        if nested := {key: value for key, value in params.items() if key not in direct}:
+        nested = {key: value for key, value in params.items() if key not in direct}
+        valid = model.get_params() if hasattr(model, "get_params") else accepted
+        if "random_state" in nested:  # any method takes a seed, even one that draws nothing
+            seeded = [key for key in valid if key.rpartition("__")[2] == "random_state"]
+            nested = dict.fromkeys(seeded, nested.pop("random_state")) | nested
+        for key in nested:
+            if key not in valid:
+                raise unknown(f"{method.name} parameter", key, valid)
+        if nested:
             from sklearn.base import clone
 
-            valid = model.get_params() if hasattr(model, "get_params") else accepted
-            for key in nested:
-                if key not in valid:
-                    raise unknown(f"{method.name} parameter", key, valid)
             model = clone(model).set_params(**nested)  # the plugin's own objects stay as they are
         return model
 

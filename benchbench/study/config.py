@@ -64,6 +64,7 @@ class Request:
     # From `simulation.*`: these override `values` if the scenario has such a key.
     shared_values: dict[str, Any]
     entries: list[Entry] | None
+    excluded: list[str]
     params: dict[str, dict[str, Any]]
     replicates: int | None
     seed: int
@@ -74,6 +75,7 @@ class _Job:
     simulation: dict[str, Any] | str | None = None
     scenarios: dict[str, dict[str, Any] | None] | None = None
     methods: list[str | dict[str, Any]] | None = None
+    exclude: list[str] | None = None
     params: dict[str, dict[str, Any]] | None = None
     replicates: int | None = None
     seed: int = 0
@@ -145,6 +147,7 @@ def _requests(job: _Job) -> Iterator[Request]:
                 values | dict(zip(part.grid, point, strict=True)),
                 shared_values,
                 entries or None,
+                job.exclude or [],
                 job.params or {},
                 part.replicates,
                 part.seed or 0,

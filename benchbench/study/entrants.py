@@ -7,7 +7,7 @@ from typing import Any
 from benchbench.errors import InputError
 from benchbench.names import plain, unknown
 from benchbench.plugins.registry import Registry
-from benchbench.study.config import Entry
+from benchbench.study.config import Entry, Request
 from benchbench.study.seeds import digest
 
 
@@ -30,14 +30,26 @@ def short_name(method: str, registry: Registry) -> str:
     return method if method in registry.methods else method.replace(":", ".").rpartition(".")[2]
 
 
-def require_known(keys: Sequence[str], entries: Sequence[Entry], registry: Registry) -> None:
-    """Refuse a key of `params` that is neither a method nor a label."""
-    names = [*registry.methods, *(entry.label for entry in entries if entry.label)]
-    names += [name for e in entries for name in (e.method, short_name(e.method, registry))]
+def _names(entry: Entry, registry: Registry) -> list[str]:
+    return [entry.method, short_name(entry.method, registry), entry.label or entry.method]
+
+
+def require_known(
+    requests: Sequence[Request], entries: Sequence[Entry], registry: Registry
+) -> None:
+    """Refuse a name in `params` or `exclude` that is neither a method nor a label."""
+    names = [*registry.methods, *(name for entry in entries for name in _names(entry, registry))]
     known = set(map(plain, names))
-    for key in keys:
-        if plain(key) not in known:
-            raise unknown("method in params", key, names)
+    for request in requests:
+        for key, given in ("params", request.params), ("exclude", request.excluded):
+            for name in given:
+                if plain(name) not in known:
+                    raise unknown(f"method in {key}", name, names)
+
+
+def without(excluded: Sequence[str], entries: Sequence[Entry], registry: Registry) -> list[Entry]:
+    unwanted = set(map(plain, excluded))
+    return [e for e in entries if unwanted.isdisjoint(map(plain, _names(e, registry)))]
 
 
 def labelled(entries: Sequence[Entry], registry: Registry) -> list[Entry]:

@@ -3,10 +3,11 @@
 import copy
 import json
 import math
+import sys
 import time
 import warnings
-from collections.abc import Mapping
-from contextlib import suppress
+from collections.abc import Iterator, Mapping
+from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import replace
 from typing import Any
 
@@ -51,6 +52,13 @@ def checked(data: Replicate) -> Replicate:
     ):
         if getattr(data, name) is not None:
             parts[name] = read_only(np.asarray(getattr(data, name), dtype=kind))
+    scales, support = parts.get("response_scales"), parts.get("true_support")
+    if scales is not None and not (
+        scales.shape == (m,) and (np.isfinite(scales) & (scales > 0)).all()
+    ):
+        raise InputError(f"response_scales must be {m} numbers above 0, one for each response")
+    if support is not None and support.shape != (parts["X_train"].n_curves,):
+        raise InputError("true_support must be one bool for each curve")
     return replace(data, **parts)
 
 
@@ -64,25 +72,43 @@ def warm_up(model: Any, like: Replicate) -> None:
         adapter.predict(adapter.fit(model, data.X_train, data.Y_train), data.X_test, Y.shape[1])
 
 
+@contextmanager
+def _stopwatch() -> Iterator[dict[str, float | None]]:
+    """Elapsed and CPU seconds, less those in which numba compiled or loaded code."""
+    times: dict[str, float | None] = {}
+    with ExitStack() as stack:
+        compiling: list[float] = []
+        if events := sys.modules.get("numba.core.event"):
+            stack.enter_context(events.install_timer("numba:compiler_lock", compiling.append))
+        elapsed, cpu = time.perf_counter(), time.process_time()
+        yield times
+        elapsed, cpu = time.perf_counter() - elapsed, time.process_time() - cpu
+    times["fit_seconds"] = elapsed - sum(compiling)
+    times["cpu_seconds"] = cpu * (1 - sum(compiling) / elapsed) if compiling else cpu
+
+
 def evaluate(
     model: Any, method: Method, data: Replicate, trusted: bool
-) -> tuple[Evaluation, float]:
-    """The fitted model with its predictions, and the seconds that the fit took.
+) -> tuple[Evaluation, dict[str, float | None]]:
+    """The fitted model with its predictions, and the times that the fit took.
 
-    A `trusted` model works on the read-only data itself, any other on copies.
+    A `trusted` model works on the read-only curves themselves, any other on copies.
     """
     lend: Any = copy.copy if trusted else copy.deepcopy
-    curves, Y = lend(data.X_train), data.Y_train if trusted else data.Y_train.copy()
-    start = time.perf_counter()
-    model = adapter.fit(model, curves, Y)
-    seconds = float(getattr(model, "fit_seconds_", time.perf_counter() - start))
+    # A method that pools its responses must weigh them as the MSPE does.
+    scales = 1.0 if data.response_scales is None else data.response_scales
+    curves, Y = lend(data.X_train), data.Y_train / scales
+    with _stopwatch() as times:
+        model = adapter.fit(model, curves, read_only(Y) if trusted else Y)
+    if hasattr(model, "fit_seconds_"):
+        times = {"fit_seconds": float(model.fit_seconds_), "cpu_seconds": None}
     if method.selects_curves and selected_curves(model, data.X_train.n_curves) is None:
         raise InputError("selects_curves is declared, so support_ must be one bool for each curve")
     predictions, fitted = (
-        read_only(adapter.predict(model, lend(X), data.Y_train.shape[1]))
+        read_only(scales * adapter.predict(model, lend(X), Y.shape[1]))
         for X in (data.X_test, data.X_train)
     )
-    return Evaluation(model, data, predictions, fitted), seconds
+    return Evaluation(model, data, predictions, fitted), times
 
 
 def measure(evaluation: Evaluation, metrics: Mapping[str, Metric]) -> dict[str, float | None]:

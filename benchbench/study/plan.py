@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
-from itertools import islice
+from itertools import chain, islice
 from typing import Any
 
 from benchbench.errors import InputError
@@ -83,13 +83,20 @@ class Plan:
         self._refuse_unused_keys(requests)
         placed = [self._add_setting(request) for request in requests]
         lists = [self._entries(r, key) for r, (key, _) in zip(requests, placed, strict=True)]
-        entries = [entry for entries in lists for entry in entries]
-        keys = list(dict.fromkeys(key for request in requests for key in request.params))
-        entrants.require_known(keys, entries, self.registry)
-        labelled = iter(entrants.labelled(entries, self.registry))
+        entrants.require_known(requests, list(chain(*lists)), self.registry)
+        lists = [
+            entrants.without(request.excluded, own, self.registry)
+            for request, own in zip(requests, lists, strict=True)
+        ]
+        if not any(lists):
+            raise InputError("exclude leaves no method to run; exclude fewer")
+        labelled = iter(entrants.labelled(list(chain(*lists)), self.registry))
         for request, (key, natural), own in zip(requests, placed, lists, strict=True):
-            block = self.blocks.setdefault((key, request.seed, request.replicates or natural), {})
-            block |= {self._add_entrant(entry): None for entry in islice(labelled, len(own))}
+            block = (key, request.seed, request.replicates or natural)
+            for entry in islice(labelled, len(own)):
+                self.blocks.setdefault(block, {})[self._add_entrant(entry)] = None
+        used = {key for key, _, _ in self.blocks}
+        self.settings = {key: setting for key, setting in self.settings.items() if key in used}
         self.reference = options.reference and match("reference", options.reference, self.entrants)
         self.cells = list(self._cells())
 

@@ -71,11 +71,11 @@ class Bench:
         warm_up_seconds = round(time.perf_counter() - start, 3)
         _seed_globally(seed)
         on_start()
-        evaluation, seconds = fit.evaluate(model, method, data, trusted)
+        evaluation, times = fit.evaluate(model, method, data, trusted)
         return task.record(contender, "ok") | {
             "metrics": fit.measure(evaluation, self._metrics),
             "metric_code": self._session.metric_code,
-            "fit_seconds": seconds,
+            **times,
             "warm_up_seconds": warm_up_seconds,
             "details": fit.details_of(evaluation, task.replicate),
         }
