@@ -12,6 +12,7 @@ if not (_package / "methods").is_dir():
     __path__.append(str(_package.parent))
 
 if TYPE_CHECKING:
+    from benchbench.bootstrap import Intervals, bootstrap_intervals
     from benchbench.curves import Curves
     from benchbench.design import Design, Outline, Replicate
     from benchbench.errors import InputError
@@ -26,12 +27,14 @@ __all__ = [
     "Evaluation",
     "FunctionalRegressor",
     "InputError",
+    "Intervals",
     "LinearFunctionalRegressor",
     "Method",
     "Metric",
     "Outline",
     "Replicate",
     "Scenario",
+    "bootstrap_intervals",
     "hookimpl",
     "make_method",
 ]
@@ -43,12 +46,14 @@ _HOMES = {
     "Evaluation": "evaluation",
     "FunctionalRegressor": "estimator",
     "InputError": "errors",
+    "Intervals": "bootstrap",
     "LinearFunctionalRegressor": "estimator",
     "Method": "plugins.hooks",
     "Metric": "plugins.hooks",
     "Outline": "design",
     "Replicate": "design",
     "Scenario": "plugins.hooks",
+    "bootstrap_intervals": "bootstrap",
     "hookimpl": "plugins.hooks",
     "make_method": "plugins.registry",
 }
