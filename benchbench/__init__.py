@@ -18,6 +18,8 @@ if TYPE_CHECKING:
     from benchbench.errors import InputError
     from benchbench.estimator import FunctionalRegressor, LinearFunctionalRegressor
     from benchbench.evaluation import Evaluation
+    from benchbench.files.dataset import read_data
+    from benchbench.files.models import load_model
     from benchbench.plugins.hooks import Method, Metric, Scenario, hookimpl
     from benchbench.plugins.registry import make_method
 
@@ -36,7 +38,9 @@ __all__ = [
     "Scenario",
     "bootstrap_intervals",
     "hookimpl",
+    "load_model",
     "make_method",
+    "read_data",
 ]
 
 # Imported on first use, so that `--help` and `list` do not wait for scikit-learn.
@@ -55,7 +59,9 @@ _HOMES = {
     "Scenario": "plugins.hooks",
     "bootstrap_intervals": "bootstrap",
     "hookimpl": "plugins.hooks",
+    "load_model": "files.models",
     "make_method": "plugins.registry",
+    "read_data": "files.dataset",
 }
 
 

@@ -14,9 +14,8 @@ from sklearn.base import clone
 
 from benchbench.curves import Array, Curves
 from benchbench.errors import InputError
-from benchbench.estimator import FunctionalRegressor
 from benchbench.folds import units
-from benchbench.refits import Fit, Recipe, Refits
+from benchbench.refits import CheckedData, Fit, Recipe, Refits
 
 
 @dataclass(frozen=True, eq=False)
@@ -93,7 +92,7 @@ def bootstrap_intervals(
     """
     if isinstance(model, str | type) or not hasattr(model, "fit"):
         raise InputError("model must be an estimator, such as benchbench.make_method('new.Sm')")
-    given = _Checked().fit(X, y)
+    given = CheckedData().fit(X, y)
     watch = partial(_with_bar, shown=progress)
     recipe = Recipe(partial(clone, model, safe=False))
     refits = Refits(recipe, given.curves_, given.Y_, random_state, jobs, watch)
@@ -111,16 +110,6 @@ def intervals_for(refits: Refits, new: Curves, resamples: int, level: float) -> 
     resampled = refits.resampled(resamples, partial(Fit.predict, curves=new))
     calibration = Calibration(error, resampled.usual_variance, units(refits.curves).max() + 1)
     return calibration.intervals(predictions, resampled.kept, level)
-
-
-class _Checked(FunctionalRegressor):
-    """Puts the data through the checks that every built-in method makes."""
-
-    def fit_curves(self, curves: Curves, Y: Array) -> None:
-        self.curves_, self.Y_ = curves, Y
-
-    def new_curves(self, X: Any) -> Curves:
-        return self._on_training_grids(X)
 
 
 def _with_bar(items: Iterable[Any], total: int, shown: bool) -> Iterable[Any]:

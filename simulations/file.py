@@ -9,7 +9,8 @@ import numpy as np
 
 from benchbench.design import Outline, Replicate
 from benchbench.errors import InputError
-from benchbench.files.dataset import Dataset, data_files, read_dataset, require_learnable
+from benchbench.files.assembly import Dataset
+from benchbench.files.dataset import data_files, read_dataset, require_learnable
 from benchbench.files.options import Names, ReadOptions, respell, spelling
 from benchbench.files.storage import stamps
 from benchbench.folds import units

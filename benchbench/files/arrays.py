@@ -15,6 +15,9 @@ from benchbench.curves import Array
 from benchbench.errors import InputError
 from benchbench.files.storage import open_zip, reading, require_bytes, require_values, stem
 
+# The entry of an .npz file that marks it as a saved model.
+MODEL_KEY = "benchbench_model"
+
 
 @dataclass(frozen=True, eq=False)
 class NamedArray:
@@ -116,9 +119,9 @@ def _dataset_object(dataset: Any) -> NamedArray:
     )
 
 
-def read_numpy(path: Path) -> dict[str, NamedArray]:
+def read_numpy(path: Path, kind: str = "a NumPy file") -> dict[str, NamedArray]:
     """The arrays of an .npz file, or the one of an .npy file. Nothing is unpickled."""
-    with reading(path, "a NumPy file"):
+    with reading(path, kind):
         with path.open("rb") as file:
             if file.read(6) == b"\x93NUMPY":
                 return {stem(path): _npy(file, str(path))}

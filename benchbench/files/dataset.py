@@ -1,47 +1,28 @@
 """Reading users' files into curves, responses and ids, with an account of what was understood."""
 
-from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
-from itertools import groupby
+from dataclasses import replace
 from os import PathLike
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from benchbench.curves import Array, Curves
 from benchbench.errors import InputError
+from benchbench.files.assembly import Dataset, assemble
+from benchbench.files.expectation import Expectation
 from benchbench.files.formats import Contents
-from benchbench.files.grids import at_points, span, without_gaps
 from benchbench.files.headers import find, find_run, fold
-from benchbench.files.joins import join_parts, stack_parts
+from benchbench.files.joins import stack_parts
 from benchbench.files.options import OPTION_HELP, ReadOptions
-from benchbench.files.parts import Curve, Part
+from benchbench.files.parts import Part
 from benchbench.files.selection import match_curves, select_curves
 from benchbench.files.sources import check_names, find_parts, read_files, unknown_name
 from benchbench.files.storage import find_files
 from benchbench.files.table import listing
-from benchbench.folds import first_copies
 from benchbench.names import unknown
 
 Paths = str | PathLike[str] | Sequence[str | PathLike[str]]
-
-_MISSING_CODES = (-999, -9999, -99999, -999.25)
-
-
-@dataclass(frozen=True, eq=False)
-class Dataset:
-    """What was read. `responses` is (samples, responses); `notes` says what was understood.
-
-    Where the files have no ids, `ids` numbers the samples from 1 in the order of the file.
-    """
-
-    curves: Curves
-    responses: Array
-    response_names: tuple[str, ...]
-    ids: tuple[str, ...]
-    notes: tuple[str, ...]
 
 
 def read_data(path: Paths, **options: Any) -> Dataset:
@@ -49,9 +30,13 @@ def read_data(path: Paths, **options: Any) -> Dataset:
 
     Give `responses=[]` to read curves alone.
     """
+    return read_dataset(data_files(path), checked_options(options))
+
+
+def checked_options(options: dict[str, Any]) -> ReadOptions:
     for key in options.keys() - OPTION_HELP.keys():
         raise unknown("option", key, OPTION_HELP)
-    return read_dataset(data_files(path), ReadOptions(**options))
+    return ReadOptions(**options)
 
 
 def data_files(path: Paths) -> list[Path]:
@@ -62,19 +47,16 @@ def data_files(path: Paths) -> list[Path]:
 
 
 def read_dataset(
-    paths: Sequence[Path],
-    options: ReadOptions,
-    expected: Curves | None = None,
-    set_aside: Sequence[str] = (),
+    paths: Sequence[Path], options: ReadOptions, expectation: Expectation | None = None
 ) -> Dataset:
-    """The data in these files, or the `expected` curves alone with `set_aside` columns unread."""
-    files = read_files(paths, options)
-    check_names(files, options)
-    if expected is not None:
-        options = replace(options, responses=[], ignore=[*options.names("ignore"), *set_aside])
-    elif options.responses is None:
+    """The data in these files, or only the curves that a model expects."""
+    given, expected = options, expectation and expectation.layout
+    options = expectation.applied_to(given) if expectation else given
+    files = read_files(paths, options, given.names("ignore"))
+    check_names(files, given)
+    if options.responses is None:
         options = replace(options, responses=[_evident_response(files, options)])
-    parts, options, unused = find_parts(files, options, expected)
+    parts, options, unused = find_parts(files, options, expectation)
     response_names = _response_names(parts, files, options)
     del files
 
@@ -95,7 +77,7 @@ def read_dataset(
         notes.append(f"Columns ignored: {listing(list(dict.fromkeys(ignored)), 12)}")
     if unused:
         notes.append(f"Files, sheets or arrays ignored: {listing(unused, 12)}")
-    return _assemble(used, response_names, options, expected, notes)
+    return assemble(used, response_names, options, expected, notes)
 
 
 def require_learnable(data: Dataset) -> None:
@@ -144,155 +126,3 @@ def _response_names(parts: list[Part], files: list[Contents], options: ReadOptio
         if not any(part.groups for part in parts):
             raise unknown_name(name, files)
     return list(dict.fromkeys(names))
-
-
-def _assemble(
-    parts: list[Part],
-    response_names: list[str],
-    options: ReadOptions,
-    expected: Curves | None,
-    notes: list[str],
-) -> Dataset:
-    # Ids in the curves' own file come first, so that they can serve to join other files.
-    parts = sorted(parts, key=lambda p: p is not parts[0] and p.container != parts[0].container)
-    rows = join_parts(parts, options, notes)
-    joined = list(zip(parts, rows, strict=True))
-    holder, at = next(((p, r) for p, r in joined if p.ids), joined[0])
-    ids = np.array([holder.ids[i] if holder.ids else str(i + 1) for i in at], dtype=object)
-    responses = np.empty((len(ids), len(response_names)))
-    for k, name in enumerate(response_names):
-        responses[:, k] = _response(name, joined, options)
-
-    keep = np.isnan(responses).sum(axis=1) == 0
-    if not keep.all():
-        counts = zip(response_names, np.isnan(responses).sum(axis=0), strict=True)
-        each = listing([f"{name} {count:,}" for name, count in counts if count])
-        notes.append(f"Rows dropped for a missing response: {(~keep).sum():,} ({each})")
-    blank = np.zeros(len(ids), bool)
-    for part, at in joined:
-        for curve in part.curves:
-            blank |= np.isnan(curve.values).all(axis=1)[at]
-    if (blank := blank & keep).any():
-        names = listing(ids[blank].tolist(), 4)
-        notes.append(f"Rows dropped for an empty curve: {blank.sum():,} ({names})")
-    keep &= ~blank
-    if not keep.any():
-        raise InputError(
-            "no sample has all its curves and responses; name fewer `responses` or `curves`"
-        )
-
-    ids, responses = ids[keep], responses[keep]
-    samples = [f"sample '{i}'" for i in ids]
-    curves = [
-        _complete(curve, at[keep], samples, expected is None, notes)
-        for part, at in joined
-        for curve in part.curves
-    ]
-    if expected is not None:
-        place = {name: j for j, name in enumerate(expected.names)}
-        curves.sort(key=lambda curve: place[curve.name])
-    groups = _groups([(p, at[keep]) for p, at in joined], ids, notes) if expected is None else None
-    grids = [np.arange(1.0, c.values.shape[1] + 1) if c.grid is None else c.grid for c in curves]
-    X = Curves(
-        [curve.values for curve in curves],
-        grids if any(curve.grid is not None for curve in curves) else None,
-        [curve.name for curve in curves],
-        groups,
-    )
-    copies = np.count_nonzero(first_copies(X.matrix) != np.arange(len(X)))
-    if copies and response_names:
-        notes.append(f"Samples that repeat an earlier one, and so share its split: {copies:,}")
-    account = _account(parts, curves, len(X), response_names, holder)
-    notes = _condensed([*notes, *(note for part in parts for note in part.notes)])
-    return Dataset(X, responses, tuple(response_names), tuple(ids), (*account, *notes))
-
-
-def _response(name: str, joined: list[tuple[Part, Array]], options: ReadOptions) -> Array:
-    versions = [
-        (part, values[at])
-        for part, at in joined
-        for header, values in part.responses.items()
-        if header == name or (name not in part.responses and fold(header) == fold(name))
-    ]
-    part, values = versions[0]
-    for other, others in versions[1:]:
-        if not np.allclose(values, others, rtol=1e-9, atol=0, equal_nan=True):
-            raise InputError(
-                f"'{name}' differs between {part.source} and {other.source}; "
-                "name only one of them, or add the other to `ignore`"
-            )
-    _refuse_codes(values, f"'{name}' in {part.source}", options)
-    return values
-
-
-def _refuse_codes(values: Array, what: str, options: ReadOptions) -> None:
-    lowest = np.fmin.reduce(values, axis=None, initial=0)
-    if lowest in _MISSING_CODES and options.missing is None:
-        if not ((values > lowest) & (values < lowest / 2)).any():
-            raise InputError(
-                f"{what} holds {lowest:g}, which looks like a code for a missing value; set "
-                f"`missing={lowest:g}` if it is, or `missing=NA` if it is a measurement"
-            )
-
-
-def _complete(
-    curve: Curve, rows: Array, samples: list[str], may_shrink: bool, notes: list[str]
-) -> Curve:
-    if not np.array_equal(rows, np.arange(len(curve.values))):
-        curve = replace(curve, values=curve.values[rows])
-    empty = np.isnan(curve.values).sum(axis=0) == len(rows)
-    if empty.any() and may_shrink:
-        notes.append(f"Points of curve '{curve.name}' dropped, empty throughout: {empty.sum():,}")
-        curve = at_points(curve, ~empty)
-    return without_gaps(curve, samples, notes)
-
-
-def _groups(joined: list[tuple[Part, Array]], ids: Array, notes: list[str]) -> Array | None:
-    """The groups that were named; failing them, repeated ids, which are scans of one sample."""
-    for part, at in joined:
-        if part.groups:
-            labels = np.array([fold(part.groups[i]) for i in at])
-            if (blank := np.isin(labels, ["", "na", "nan"])).any():
-                raise InputError(
-                    f"sample '{ids[blank.argmax()]}' has no group in {part.source}; give it one"
-                )
-            notes.append(f"Groups, each kept on one side of a split: {len(set(labels)):,}")
-            return labels
-    labels = np.array([sample or f"\0{row}" for row, sample in enumerate(ids)])
-    if repeats := len(labels) - len(set(labels)):
-        notes.append(f"Rows that repeat an earlier id, and so share its split: {repeats:,}")
-    return labels if repeats else None
-
-
-def _account(
-    parts: list[Part], curves: list[Curve], size: int, responses: list[str], holder: Part
-) -> list[str]:
-    def shape(curve: Curve) -> str:
-        extent = (
-            "with no grid, so equally spaced" if curve.grid is None else f"from {span(curve.grid)}"
-        )
-        return f"{curve.values.shape[1]:,} points {extent}"
-
-    layouts = " and ".join(dict.fromkeys(part.layout for part in parts if part.curves))
-    ids = f"; ids from '{holder.id_header}'" if holder.id_header else ""
-    lines = [f"Samples: {size:,}, from {listing([p.source for p in parts], 3)} ({layouts}{ids})"]
-    for text, alike in groupby(curves, shape):
-        names = [curve.name for curve in alike]
-        count = "Curve" if len(names) == 1 else f"Curves ({len(names):,})"
-        lines.append(f"{count} {listing(names, 4)}: {text}")
-    if len(lines) > 13:
-        lines[12:] = [f"Curves in all: {len(curves):,}"]
-    return [*lines, f"Responses: {listing(responses, 25)}"] if responses else lines
-
-
-def _condensed(notes: list[str]) -> list[str]:
-    """At most three notes of a kind, since a thousand files may each have the same one."""
-    notes = list(dict.fromkeys(notes))
-    kinds = [" ".join(note.split()[:2]) for note in notes]
-    totals, seen, kept = Counter(kinds), Counter[str](), []
-    for note, kind in zip(notes, kinds, strict=True):
-        seen[kind] += 1
-        if seen[kind] <= 3:
-            more = totals[kind] - 3 if seen[kind] == 3 else 0
-            kept.append(f"{note} (and {more:,} more such notes)" if more else note)
-    return kept

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from benchbench.errors import InputError
-from benchbench.files.arrays import NamedArray, read_mat, read_numpy
+from benchbench.files.arrays import MODEL_KEY, NamedArray, read_mat, read_numpy
 from benchbench.files.headers import find
 from benchbench.files.options import ReadOptions
 from benchbench.files.rfiles import read_r
@@ -37,6 +37,8 @@ def read_contents(path: Path, options: ReadOptions) -> Contents:
     if start.startswith((b"MATLAB ", b"\x89HDF")) or path.suffix.lower() == ".mat":
         return Contents(path, arrays=read_mat(path), rows_correspond=True)
     kind = _zip_kind(path) if start.startswith((b"PK\3\4", b"PK\5\6")) else None
+    if kind == "npz" and is_model(path):
+        return Contents(path, ignored=[path.name])
     if kind == "npz" or start.startswith(b"\x93NUMPY"):
         return Contents(path, arrays=read_numpy(path), rows_correspond=True)
     if kind == "xlsx":
@@ -58,6 +60,13 @@ def read_contents(path: Path, options: ReadOptions) -> Contents:
     if not any(tables) and not ignored:
         raise InputError(f"{path} is empty; check that it was saved or copied in full")
     return Contents(path, [table for table in tables if table], ignored=ignored)
+
+
+def is_model(path: Path) -> bool:
+    if not zipfile.is_zipfile(path):
+        return False
+    with reading(path, "an xlsx or npz file"), zipfile.ZipFile(path) as archive:
+        return f"{MODEL_KEY}.npy" in archive.namelist()
 
 
 def _zip_kind(path: Path) -> str:

@@ -45,7 +45,7 @@ def at_points(curve: Curve, points: Array) -> Curve:
     return replace(curve, values=curve.values[:, points], grid=grid)
 
 
-def grid_order(grid: Array, source: str, sorted_as_text: bool = False) -> Array:
+def grid_order(grid: Array, source: str, may_sort: bool = False) -> Array:
     """The order of the points. A grid that turns back may be two curves, so it is refused."""
     if is_monotone(grid):
         return np.arange(len(grid))
@@ -58,7 +58,7 @@ def grid_order(grid: Array, source: str, sorted_as_text: bool = False) -> Array:
             f"{source} has the position {grid[order][steps.argmin()]:g} twice; remove one, or "
             "give each curve's headers a name of their own, as in nir_1100 and raman_1100"
         )
-    if sorted_as_text or steps.max() <= 1.5 * steps.min():
+    if may_sort or steps.max() <= 1.5 * steps.min():
         return order
     signs = np.sign(np.diff(grid))
     turn = np.argmax(signs != (np.sign(signs.sum()) or 1))

@@ -109,9 +109,9 @@ def _headerless_layout(table: Table, lead: int, context: Context) -> str | None:
     width = len(table.headers) - lead
     is_sample = context.knows([table.name]) or (width == 2 and not table.number_format.grouped)
     alone = context.n_tables == 1 and not context.predicting
+    is_sample &= context.knows([table.name]) or not columns_named(table, options.names("responses"))
     if width >= 2 and is_sample and not alone and is_monotone(table.peek(lead)):
-        if not columns_named(table, options.names("responses")) or context.knows([table.name]):
-            return "files"
+        return "files"
     if chosen in ("files", "columns") and width > 1:
         return chosen
     if options.header != 0 and len(table.headers) > 1:

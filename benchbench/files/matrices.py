@@ -91,9 +91,11 @@ def _columns(
         labels = _labels(arrays, values.shape[1])
     is_curve = array.axis is not None or _label_grid(labels) is not None or labels is None
     holds_response = any(find(response, labels or []) for response in responses)
-    if _named(name, options.names("curves")) or not (wanted or holds_response or not is_curve):
-        if values.shape[1] > 1:
-            return []
+    is_curve = _named(name, options.names("curves")) or (
+        is_curve and not (wanted or holds_response)
+    )
+    if is_curve and values.shape[1] > 1:
+        return []
     numbered = (
         [f"{name}.{k + 1}" for k in range(values.shape[1])] if values.shape[1] > 1 else [name]
     )

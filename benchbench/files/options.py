@@ -21,7 +21,7 @@ _CHOICES: dict[str, dict[str, str]] = {
     "decimal": DECIMALS,
 }
 
-
+SEVERAL_NAMES = ("responses", "curves", "id", "ignore", "grid", "missing")
 OPTION_HELP = {
     "responses": "the columns or arrays to predict; FIRST:LAST names a run of them",
     "curves": "the curves to use, by name; FROM:TO keeps that part of the grid",

@@ -9,6 +9,7 @@ import numpy as np
 
 from benchbench.curves import Array, Curves
 from benchbench.errors import InputError
+from benchbench.files.expectation import Expectation
 from benchbench.files.headers import find, find_run, fold, is_counter, is_id_header, is_unnamed
 from benchbench.files.options import ReadOptions
 from benchbench.files.storage import stem
@@ -27,6 +28,8 @@ class Curve:
     grid: Array | None
     # True if it may well be other measurements; it is then used only for want of another.
     doubtful: bool = False
+    # Its columns, if the user gave it as FIRST:LAST.
+    headers: tuple[str, ...] = ()
 
 
 @dataclass(eq=False)
@@ -59,14 +62,18 @@ class Context:
     options: ReadOptions
     # `id_key` of each id in the tables that list samples.
     ids: frozenset[str] = frozenset()
-    # The curves that a saved model expects.
-    expected: Curves | None = None
+    expectation: Expectation | None = None
     n_tables: int = 1
 
     def knows(self, ids: Sequence[str]) -> bool:
         """Whether these are, for the most part, the ids that another table lists."""
         shared = len(self.ids.intersection(map(id_key, ids)))
         return shared > 0 and 2 * shared >= min(len(self.ids), len(ids))
+
+    @property
+    def expected(self) -> Curves | None:
+        """The curves that a model needs."""
+        return self.expectation and self.expectation.layout
 
     @property
     def predicting(self) -> bool:

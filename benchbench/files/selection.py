@@ -80,8 +80,7 @@ def match_curves(parts: list[Part], expected: Curves, notes: list[str]) -> None:
                 f"{listing([curve.name for curve in found])}; give it that name, or set `curves`"
             )
         pairs[likely[0]] = name
-        if expected.n_curves > 1:
-            notes.append(f"Curve '{likely[0].name}' was taken for '{name}', whose grid it has")
+        notes.append(f"Curve '{likely[0].name}' was taken for the model's '{name}'")
     keep_curves(parts, list(pairs))
     for part in parts:
         part.curves = [
@@ -106,7 +105,7 @@ def _on_grid(curve: Curve, grid: Array, expected: Curves, notes: list[str]) -> C
             detail = f" ({grid[matching_points(curve.grid, grid).argmin()]:g} is not there)"
         raise InputError(
             f"the grid of curve '{curve.name}' has {ours}, but the model's has {theirs}{detail}; "
-            "give curves on the model's grid, or fit again on theirs"
+            "give curves on the model's grid, name other columns in `ignore`, or fit again"
         )
     if curve.grid is None and expected.has_grids:
         notes.append(f"Curve '{curve.name}' has no grid; it was taken to run from {span(grid)}")

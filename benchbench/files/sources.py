@@ -6,9 +6,10 @@ from pathlib import Path
 
 import numpy as np
 
-from benchbench.curves import Array, Curves
+from benchbench.curves import Array
 from benchbench.errors import InputError
-from benchbench.files.formats import Contents, read_contents
+from benchbench.files.expectation import Expectation
+from benchbench.files.formats import Contents, is_model, read_contents
 from benchbench.files.grids import at_points, grid_order
 from benchbench.files.headers import find, find_run, positions
 from benchbench.files.layouts import listed_ids, table_part
@@ -20,9 +21,9 @@ from benchbench.files.table import Table
 from benchbench.names import unknown
 
 
-def read_files(paths: Sequence[Path], options: ReadOptions) -> list[Contents]:
+def read_files(paths: Sequence[Path], options: ReadOptions, ignore: list[str]) -> list[Contents]:
+    """`ignore` is the user's own: a model ignores its responses, which may also name a file."""
     files, n_values = [], 0
-    ignore = options.names("ignore")
     wanted = {p for p in paths if not any(find(name, [p.name, stem(p)]) for name in ignore)}
     require_bytes("the data", sum(path.stat().st_size for path in wanted))
     for path in paths:
@@ -36,6 +37,8 @@ def read_files(paths: Sequence[Path], options: ReadOptions) -> list[Contents]:
         n_values += sum(array.values.size for array in contents.arrays.values())
         require_values("the data", n_values)
         files.append(contents)
+    if all(map(is_model, paths)):
+        raise InputError(f"{paths[0]} is a saved model; name a file of curves in its place")
     return files
 
 
@@ -82,7 +85,7 @@ def unknown_name(name: str, files: list[Contents]) -> InputError:
 
 
 def find_parts(
-    files: list[Contents], options: ReadOptions, expected: Curves | None
+    files: list[Contents], options: ReadOptions, expectation: Expectation | None
 ) -> tuple[list[Part], ReadOptions, list[str]]:
     """The parts, the options with a table's name replaced by its columns, and what went unused."""
     files = [with_tables(file, options) if file.arrays else file for file in files]
@@ -91,7 +94,7 @@ def find_parts(
     grids = [t for t in tables if any(find(n, [t.name]) for n in options.names("grid"))]
     grids = [table for table in grids if 1 in table.cells.shape]
     ids = frozenset(id_key(i) for table in tables for i in {*listed_ids(table, options)})
-    context = Context(options, ids, expected, len(tables))
+    context = Context(options, ids, expectation, len(tables))
     parts, unused = [], []
     for file in files:
         found, spare = array_parts(file, context) if file.arrays else ([], [])

@@ -1,0 +1,35 @@
+"""`benchbench predict`: predict new samples with a saved model."""
+
+import argparse
+from dataclasses import asdict
+
+from benchbench.cli import data_arguments, predictions
+from benchbench.files.options import spelling
+
+
+def main(arguments: list[str]) -> int:
+    parser = argparse.ArgumentParser(
+        "benchbench predict",
+        description="Predict new samples, with intervals if the model was fitted with --bootstrap.",
+    )
+    parser.add_argument("model", type=data_arguments.user_path, metavar="MODEL", help="from `fit`")
+    parser.add_argument("data", nargs="+", metavar="DATA", help="files, folders or patterns")
+    predictions.add_output(parser)
+    data_arguments.add_reading(parser, without=("responses", "groups"))
+    given = parser.parse_args(arguments)
+
+    from benchbench.files.models import load_model
+
+    with spelling("--", " "):
+        model, files = load_model(given.model), data_arguments.named_files(given.data)
+        predictions.check_output(given.output, [given.model, *files])
+        data = model.read(files, **asdict(data_arguments.reading_options(given)))
+    data_arguments.tell(data)
+    intervals = None
+    if model.has_intervals or given.level is not None:
+        intervals = model.intervals(data.curves, 0.95 if given.level is None else given.level)
+    predictions.warn_of_unusual(data.ids, model.unusual(data.curves))
+    predictions.write_predictions(
+        given.output, data.ids, model.response_names, model.predict(data.curves), intervals
+    )
+    return 0
