@@ -4,12 +4,13 @@ import math
 
 from benchbench.report.comparisons import Agreement, Comparison, Comparisons
 from benchbench.report.document import Cell, Table, cells
-from benchbench.report.statistics import LEVEL, PairedRatio, quotient
+from benchbench.report.statistics import LEVEL, PairedRatio, geometric_mean
 from benchbench.report.summary import Scenario
 from benchbench.report.tables import filled, grid, noted
-from benchbench.report.text import counted, number, to_precision
+from benchbench.report.text import bracketed, counted, number, to_precision
 
 _RELATIONS = {"agrees": "≈", "lower": "<", "higher": ">", "": "vs"}
+_RULE = "within the Monte Carlo error of both studies (95%) and the published rounding"
 
 
 def interval(paired: PairedRatio) -> str:
@@ -29,7 +30,7 @@ def _p_text(p_value: float) -> str:
 
 
 def _ratio(versus: Comparison, aside: str = "") -> Cell:
-    text = number(versus.paired.ratio) + (f" ({aside})" if aside else "")
+    text = bracketed(number(versus.paired.ratio), aside)
     return Cell(text, "differs" if versus.p_holm < LEVEL else "")
 
 
@@ -62,14 +63,10 @@ def paired_tables(comparisons: Comparisons, scenario: Scenario) -> list[Table]:
         versus = paired[key].get(method)
         return f"{_percent(versus.paired.win_rate)} ({versus.paired.pairs})" if versus else ""
 
-    def time_ratio(key: str, method: str) -> str:
-        return number(paired[key][method].time_ratio) if method in paired[key] else ""
-
     return filled(
         [
             grid(summary, scenario, f"{title}: MSPE ratio", note, ratio),
             grid(summary, scenario, f"{title}: wins (complete pairs)", wins, win_rate, True),
-            grid(summary, scenario, f"{title}: ratio of mean fit times", "", time_ratio, True),
         ]
     )
 
@@ -78,28 +75,45 @@ def _both(agreement: Agreement) -> tuple[str, str]:
     """Our mean, and theirs with the digits that they print."""
     ours, theirs = agreement.ours, agreement.published
     # A little over the last digit, which may be stored as 0.000999...
-    return to_precision(ours.mean, ours.se), to_precision(theirs.mspe, 1.5 * theirs.last_digit, 1)
+    return to_precision(ours.mean, ours.se), to_precision(
+        theirs.mspe, 1.5 * theirs.last_digit, fewest=1
+    )
 
 
 def published_tables(comparisons: Comparisons, scenario: Scenario) -> list[Table]:
     title = "Beside the published MSPE"
-    rule = "within the Monte Carlo error of both studies (95%) and the published rounding"
     if not scenario.swept:
         rows = [
-            cells(method, *_both(found), number(quotient(found.ours.mean, found.published.mspe)))
+            cells(method, *_both(found), number(found.ratio))
             + cells(found.verdict if found.verdict in ("agrees", "") else f"ours {found.verdict}")
             for method, found in comparisons.published[scenario.settings[0]].items()
         ]
         header = ["Method", "Ours", "Published", "Ratio", "Verdict"]
-        note = f"Two means agree if they lie {rule}. One replicate allows no verdict."
+        note = f"Two means agree if they lie {_RULE}."
         return filled([Table(title, header, rows, note=note).without_empty_columns()])
 
     def cell(key: str, method: str) -> str:
         found = comparisons.published[key].get(method)
         return f" {_RELATIONS[found.verdict]} ".join(_both(found)) if found else ""
 
-    note = f"Ours on the left, published on the right. ≈ means {rule}."
+    note = f"Ours on the left, published on the right. ≈ means {_RULE}."
     return filled([grid(comparisons.summary, scenario, title, note, cell)])
+
+
+def agreement_tables(comparisons: Comparisons, settings: list[str]) -> list[Table]:
+    """How each method compares with its published values over several settings."""
+    rows = []
+    for method in comparisons.summary.methods:
+        found = [a for key in settings if (a := comparisons.published[key].get(method))]
+        if found:
+            verdicts, ratios = [str(a.verdict) for a in found], [a.ratio for a in found]
+            span = f"{number(min(ratios))} to {number(max(ratios))}" if len(found) > 1 else ""
+            counts = map(verdicts.count, ("agrees", "lower", "higher"))
+            rows.append(cells(method, len(found), *counts, number(geometric_mean(ratios)), span))
+    header = ["Method", "Published values", "Agree", "Ours lower", "Ours higher", "Ratio", "Range"]
+    note = f"Two means agree if they lie {_RULE}. Ratio is the geometric mean of ours over theirs."
+    table = Table("Agreement with the published MSPE", header, rows, note=note)
+    return filled([table.without_empty_columns()])
 
 
 def standing_tables(comparisons: Comparisons, settings: list[str]) -> list[Table]:

@@ -73,6 +73,10 @@ class Agreement:
     margin: float
 
     @property
+    def ratio(self) -> float:
+        return quotient(self.ours.mean, self.published.mspe)
+
+    @property
     def verdict(self) -> Literal["agrees", "lower", "higher", ""]:
         if math.isnan(self.margin):
             return ""

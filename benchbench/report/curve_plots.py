@@ -8,13 +8,13 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from benchbench.report.details import recorded
-from benchbench.report.plotting import TRUTH, Looks, Plot, featured, legend
-from benchbench.report.style import panels, wrapped
+from benchbench.report.plotting import TRUTH, Looks, Plot, featured, legend, pages
+from benchbench.report.style import INK, panels, wrapped
 from benchbench.report.summary import Scenario, Summary
 
 # More lines or rows of panels than this cannot be read; the most accurate methods are drawn.
 _METHODS = 4
-_POINTS = 400
+_POINTS, _RESPONSES = 400, 4
 
 Curve = dict[str, Any]
 
@@ -35,7 +35,7 @@ def _first_replicate(summary: Summary, setting: str) -> dict[str, list[Curve]]:
 
 
 def coefficients(summary: Summary, scenario: Scenario, looks: Looks) -> Iterator[Plot]:
-    for key, ending in featured(scenario).items():
+    for key, ending in featured(summary, scenario).items():
         linear = {m: c for m, c in _first_replicate(summary, key).items() if "estimated" in c[0]}
         if not linear:
             continue
@@ -73,7 +73,7 @@ def _coefficients(shown: dict[str, list[Curve]], looks: Looks) -> Figure:
 
 
 def samples(summary: Summary, scenario: Scenario, looks: Looks) -> Iterator[Plot]:
-    for key, ending in featured(scenario).items():
+    for key, ending in featured(summary, scenario).items():
         if by_method := _first_replicate(summary, key):
             curves = [curve for curve in next(iter(by_method.values())) if "samples" in curve]
             caption = f"A few training samples from replicate 0 of {summary.title(scenario, key)}."
@@ -94,7 +94,7 @@ def _samples(curves: list[Curve]) -> Figure:
 
 
 def predictions(summary: Summary, scenario: Scenario, looks: Looks) -> Iterator[Plot]:
-    for key, ending in featured(scenario).items():
+    for key, ending in featured(summary, scenario).items():
         plotted = {
             method: with_points
             for method, splits in _best_first(summary, key, "held_out").items()
@@ -104,32 +104,39 @@ def predictions(summary: Summary, scenario: Scenario, looks: Looks) -> Iterator[
             continue
         caption = (
             f"Held-out samples of the first replicates of {summary.title(scenario, key)}, in each "
-            "response's own units, for at most six responses. The dashed line is equality."
+            "response's own units. The dashed line is equality."
         )
         if len(plotted) > _METHODS:
             caption += f" The {_METHODS} most accurate methods are shown."
-        draw = partial(_predictions, dict(list(plotted.items())[:_METHODS]), looks)
-        yield Plot(f"predictions{ending}", "Predicted against observed", caption, draw)
+        first = next(iter(plotted.values()))[0]
+        names = list(enumerate(first["responses"][: len(first["observed"])]))
+        if len(names) < len(first["responses"]):
+            caption += f" Only the first {len(names)} responses are plotted."
+        shown = dict(list(plotted.items())[:_METHODS])
+        for page, number in pages(names, _RESPONSES):
+            draw = partial(_predictions, shown, dict(page), looks)
+            yield Plot(f"predictions{ending}{number}", "Predicted against observed", caption, draw)
 
 
-def _predictions(plotted: dict[str, list[dict[str, Any]]], looks: Looks) -> Figure:
-    first = next(iter(plotted.values()))[0]
-    names, columns = first["responses"][: len(first["observed"])], len(plotted)
+def _predictions(
+    plotted: dict[str, list[dict[str, Any]]], names: dict[int, str], looks: Looks
+) -> Figure:
+    columns = len(plotted)
     figure, axes = panels(len(names) * columns, columns, 1.75, sharex="row", sharey="row")
     figure.set_size_inches(1.7 * columns + 0.6 + 0.6 * (columns == 1), figure.get_figheight())
-    for k, name in enumerate(names):
-        row = axes[k * columns : (k + 1) * columns]
+    for i, (k, name) in enumerate(names.items()):
+        row = axes[i * columns : (i + 1) * columns]
         for panel, (method, splits) in zip(row, plotted.items(), strict=True):
             observed, predicted = (
                 np.concatenate([split[key][k] for split in splits])[:_POINTS]
                 for key in ("observed", "predicted")
             )
             ends = [observed.min(), observed.max()]
-            panel.plot(ends, ends, **TRUTH | {"linewidth": 0.7})
+            panel.plot(ends, ends, "--", color=INK, linewidth=0.7)
             panel.plot(
                 observed, predicted, ls="", markersize=2.8, alpha=0.6, mew=0, **looks[method]
             )
-            panel.set_title(wrapped(method, 22, 2) if k == 0 else "")
+            panel.set_title(wrapped(method, 22, 2) if i == 0 else "")
         row[0].set_ylabel(wrapped(name, 22, 2))
         row[0].locator_params(nbins=3)
         for axis in (row[0].xaxis, row[0].yaxis):

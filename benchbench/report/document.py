@@ -40,24 +40,38 @@ class Table:
             for j, heading in enumerate(self.header)
         ]
 
+    def grouped(self) -> bool:
+        """True if the first column divides the rows into groups."""
+        return self.keys > 1 and 2 * len({row[0].text for row in self.rows}) <= len(self.rows)
+
     def without_empty_columns(self) -> "Table":
         columns = range(len(self.header))
-        return self._pick(
-            [j for j in columns if j < self.keys or any(r[j].text for r in self.rows)]
-        )
+        return self.pick([j for j in columns if j < self.keys or any(r[j].text for r in self.rows)])
 
-    def split(self, width: int, widest: int = 30) -> list["Table"]:
-        """Parts that each fit `width` characters and repeat the key columns."""
-        widths = [min(size, widest) + 2 for size in self.widths()]
+    def split(self, width: int, gap: int = 2, widest: int = 30) -> list["Table"]:
+        """The fewest parts that fit `width` characters, evenly filled; each has the key columns."""
+        if self.prose:
+            return [self]
+        widths = [min(size, widest) + gap for size in self.widths()]
+        parts = self._fill(widths, width)
+        while (
+            len(parts) > 1
+            and width > 0
+            and len(narrower := self._fill(widths, width)) == len(parts)
+        ):
+            parts, width = narrower, width - 1
+        return [self.pick(columns) for columns in parts]
+
+    def _fill(self, widths: list[int], width: int) -> list[list[int]]:
         keys = list(range(self.keys))
         parts = [keys.copy()]
         for j in range(self.keys, len(widths)):
             if len(parts[-1]) > self.keys and sum(widths[i] for i in [*parts[-1], j]) > width:
                 parts.append(keys.copy())
             parts[-1].append(j)
-        return [self._pick(columns) for columns in parts]
+        return parts
 
-    def _pick(self, columns: list[int]) -> "Table":
+    def pick(self, columns: list[int]) -> "Table":
         rows = [[row[j] for j in columns] for row in self.rows]
         return replace(self, header=[self.header[j] for j in columns], rows=rows)
 
@@ -69,6 +83,10 @@ class Picture:
     name: str
     title: str
     caption: str
+
+
+# By the scenario's name; None stands for the whole study.
+Pictures = dict[str | None, list[Picture]]
 
 
 @dataclass(frozen=True)

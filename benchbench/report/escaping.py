@@ -3,7 +3,7 @@
 import re
 import unicodedata
 
-from benchbench.report.text import one_line
+from benchbench.report.text import SUPERSCRIPTS, lowered, one_line
 
 # An underscore inside a word is not emphasis, and parameters' names are full of them.
 _MARKDOWN = re.compile(r"[\\`*\[\]<>|$&~#]|(?<![^\W_])_|_(?![^\W_])|:(?=//)|(?<=www)\.")
@@ -24,7 +24,6 @@ _LATEX = {character: "\\" + character for character in "&%$#_{}"} | {
     "]": "{]}",
     "*": "{*}",
     "≈": r"$\approx$",
-    "²": r"\textsuperscript{2}",
     "†": r"\dag{}",
     "‡": r"\ddag{}",
     "–": "--",
@@ -68,15 +67,18 @@ def latex(text: str) -> str:
     """ASCII that pdflatex compiles; a character that it has no glyph for shows its code point."""
     letters = unicodedata.normalize("NFC", one_line(text))
     # Two hyphens or commas would be set as one dash or quotation mark.
-    return "".join(map(_latex_character, re.sub(r"([-,])(?=\1)", "\\1\0", letters)))
+    letters = re.sub(r"([-,])(?=\1)", "\\1\0", letters)
+    return "".join(map(_latex_character, re.findall(f"[{SUPERSCRIPTS}]+|.", letters)))
 
 
 def _latex_character(character: str) -> str:
     if character == "\0":
         return "{}"
+    if character[0] in SUPERSCRIPTS:
+        return f"$^{{{lowered(character)}}}$"
     if character in _LATEX or character.isascii():
         return _LATEX.get(character, character)
-    base, *accents = unicodedata.normalize("NFD", character)
+    base, *accents = list(unicodedata.normalize("NFD", character))
     if base.isascii() and base.isalpha() and len(accents) == 1 and accents[0] in _ACCENTS:
         return f"\\{_ACCENTS[accents[0]]}{{{base}}}"
     return " " if character.isspace() else f"{{[U+{ord(character):04X}]}}"

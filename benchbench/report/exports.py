@@ -3,16 +3,20 @@
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import astuple, fields
 from pathlib import Path
+from statistics import median
 from typing import Any
 
 from benchbench.report.comparisons import Comparisons, Standing
 from benchbench.report.details import response_errors
 from benchbench.report.spreadsheet import write_csv
 from benchbench.report.statistics import quotient
-from benchbench.report.summary import SELECTION_METRICS, Summary, metric_value
+from benchbench.report.summary import SECONDS, SELECTION_METRICS, Summary, metric_value
 from benchbench.report.text import value_text
 
-SUMMARY_FILES = ("mspe", "selection", "metrics", "paired", "overall", "published", "responses")
+SUMMARY_FILES = (
+    *("mspe", "selection", "times", "metrics"),
+    *("paired", "overall", "published", "responses"),
+)
 _ESTIMATE = ("mean", "sd", "se", "count")
 _DIGITS = 6
 
@@ -46,6 +50,7 @@ def write_summaries(comparisons: Comparisons, folder: Path) -> None:
     for name, header, lines in (
         ("mspe", mspe, _mspe(comparisons)),
         ("selection", selection, _selection(summary)),
+        ("times", [*_ESTIMATE, "median", "over_fastest", "mspe"], _times(summary)),
         ("metrics", ["metric", *_ESTIMATE], _metrics(summary)),
         ("paired", [*paired, "ratio_of_means", "time_ratio"], _paired(comparisons)),
         ("published", published, _published(comparisons)),
@@ -105,8 +110,20 @@ def _selection(summary: Summary) -> Lines:
         yield [key, method, *(part for estimate in estimates for part in astuple(estimate))]
 
 
+def _times(summary: Summary) -> Lines:
+    for key in summary.settings:
+        timed = {method: summary.fits(key, method) for method in summary.measured(key, SECONDS)}
+        fastest = min((fits.estimate(SECONDS).mean for fits in timed.values()), default=0)
+        for method, fits in timed.items():
+            seconds = fits.estimate(SECONDS)
+            yield [
+                *(key, method, *astuple(seconds), median(fits.values(SECONDS).values())),
+                *(quotient(seconds.mean, fastest), fits.estimate().mean),
+            ]
+
+
 def _metrics(summary: Summary) -> Lines:
-    others = [name for name in summary.metrics if name not in ("mspe", *SELECTION_METRICS)]
+    others = [name for name in summary.metrics if name not in ("mspe", *SELECTION_METRICS, SECONDS)]
     for key, method in _entered(summary):
         for metric in others:
             if (estimate := summary.fits(key, method).estimate(metric)).count:
@@ -126,7 +143,7 @@ def _published(comparisons: Comparisons) -> Lines:
             ours, theirs = agreement.ours, agreement.published
             yield [
                 *(key, method, *astuple(ours), theirs.mspe, theirs.sd),
-                *(quotient(ours.mean, theirs.mspe), agreement.margin, agreement.verdict),
+                *(agreement.ratio, agreement.margin, agreement.verdict),
             ]
 
 

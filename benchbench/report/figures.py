@@ -2,17 +2,21 @@
 
 import re
 import warnings
+from collections.abc import Iterator
 from pathlib import Path
+from typing import TextIO
 
-from benchbench.report import accuracy_plots, curve_plots, selection_plots
-from benchbench.report.document import Picture
+from benchbench.report import accuracy_plots, curve_plots, selection_plots, sweep_plots
+from benchbench.report.document import Picture, Pictures
 from benchbench.report.palette import method_looks
+from benchbench.report.plotting import Plot
 from benchbench.report.style import plot_style, save_figure
 from benchbench.report.summary import Summary
 
 _PLOTS = (
     accuracy_plots.distributions,
-    accuracy_plots.sweeps,
+    sweep_plots.sweeps,
+    sweep_plots.rates,
     curve_plots.predictions,
     selection_plots.operating_points,
     selection_plots.selection_frequencies,
@@ -33,29 +37,35 @@ def remove_figures(folder: Path) -> None:
         index.unlink()
 
 
-def write_figures(summary: Summary, folder: Path) -> dict[str, list[Picture]]:
-    """The pictures of each scenario. One that cannot be drawn is a warning, not a lost report."""
+def write_figures(summary: Summary, folder: Path) -> Pictures:
     folder.mkdir(exist_ok=True)
-    looks, stems = method_looks(summary.methods), set[str]()
-    pictures: dict[str, list[Picture]] = {}
+    looks, stems = method_looks(summary.methods), {"all"}
     with plot_style(), (folder / _INDEX).open("w", encoding="utf-8", buffering=1) as index:
+        overview = accuracy_plots.overview(summary, looks)
+        pictures: Pictures = {None: list(_saved(overview, folder, "all", index))}
         for scenario in summary.scenarios:
             stem = re.sub(r"[^a-z0-9]+", "_", scenario.name.lower())[:60]
             while stem in stems:
                 stem += "_"
             stems.add(stem)
-            drawn = pictures[scenario.name] = []
-            for plots in _PLOTS:
-                try:
-                    for plot in plots(summary, scenario, looks):
-                        name = f"{stem}-{plot.kind}"
-                        index.write(f"{name}.png\n{name}.pdf\n")
-                        save_figure(plot.draw(), folder / name)
-                        drawn.append(Picture(name, plot.title, plot.caption))
-                except OSError:
-                    raise
-                except Exception as error:
-                    kind = plots.__name__.replace("_", " ")
-                    message = f"the report of {stem} lacks its figure of {kind}: {error!r}"
-                    warnings.warn(message, RuntimeWarning, stacklevel=1)
+            pictures[scenario.name] = [
+                picture
+                for plots in _PLOTS
+                for picture in _saved(plots(summary, scenario, looks), folder, stem, index)
+            ]
     return pictures
+
+
+def _saved(plots: Iterator[Plot], folder: Path, stem: str, index: TextIO) -> Iterator[Picture]:
+    """A figure that cannot be drawn is a warning, not a lost report."""
+    try:
+        for plot in plots:
+            name = f"{stem}-{plot.kind}"
+            index.write(f"{name}.png\n{name}.pdf\n")
+            save_figure(plot.draw(), folder / name)
+            yield Picture(name, plot.title, plot.caption)
+    except OSError:
+        raise
+    except Exception as error:
+        message = f"the report of {stem} lacks a figure: {error!r}"
+        warnings.warn(message, RuntimeWarning, stacklevel=1)

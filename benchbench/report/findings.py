@@ -5,9 +5,12 @@ from collections import Counter
 
 from benchbench.report.comparison_tables import interval
 from benchbench.report.comparisons import Comparisons, compare
+from benchbench.report.statistics import geometric_mean
 from benchbench.report.summary import SECONDS, Scenario, Summary
 from benchbench.report.tables import SPLITTING
 from benchbench.report.text import counted, listed, number, to_precision
+
+_ONE_REPLICATE = "One replicate cannot show whether the differences are real."
 
 
 def scope(summary: Summary) -> str:
@@ -22,11 +25,16 @@ def scope(summary: Summary) -> str:
 def findings(comparisons: Comparisons) -> list[str]:
     """A short paragraph for each scenario, then the published values and the trouble."""
     summary, paragraphs = comparisons.summary, []
+    if len(summary.scenarios) > 1:
+        paragraphs.append(_sweep(comparisons, "Over all scenarios", summary.settings)[0])
     for scenario in summary.scenarios:
         if not any(summary.measured(key) for key in scenario.settings):
             paragraphs.append(f"On {scenario.name}, no fit gave a result.")
             continue
-        sentences = (_sweep if scenario.swept else _single)(comparisons, scenario)
+        if scenario.swept:
+            sentences = _sweep(comparisons, f"On {scenario.name}", scenario.settings)
+        else:
+            sentences = _single(comparisons, scenario)
         paragraphs.append(" ".join(sentences + [SPLITTING] * scenario.resampled))
     return [text for text in (*paragraphs, _published(comparisons), trouble(summary)) if text]
 
@@ -69,44 +77,62 @@ def _single(comparisons: Comparisons, scenario: Scenario) -> list[str]:
     if tied := [method for method in rest if comparisons.marks[key].get(method)]:
         sentences.append(f"The replicates do not distinguish {best} from {listed(tied)}.")
     elif replicates == 1:
-        sentences.append("One replicate cannot show whether the differences are real.")
+        sentences.append(_ONE_REPLICATE)
     elif not any(math.isnan(comparison.p_holm) for comparison in versus.values()):
         sentences.append("Every other method is worse beyond Monte Carlo error.")
-    return sentences + _cost(summary, scenario, best)
+    return sentences + _cost(summary, [key], best)
 
 
-def _sweep(comparisons: Comparisons, scenario: Scenario) -> list[str]:
-    summary, standings = comparisons.summary, comparisons.standings(scenario.settings)
+def _sweep(comparisons: Comparisons, place: str, settings: list[str]) -> list[str]:
+    summary, standings = comparisons.summary, comparisons.standings(settings)
     winners = sorted((m for m in standings if standings[m].best), key=lambda m: -standings[m].best)
-    total = counted(len(scenario.settings), "setting")
+    total = counted(len(settings), "setting")
     if not winners:
-        return [f"On {scenario.name}, none of the {total} has results of two methods to compare."]
+        return [f"{place}, none of the {total} has results of two methods to compare."]
     leader = winners[0]
     shares = [f"{leader} has the lowest mean MSPE in {standings[leader].best} of {total}"]
     shares += [f"{method} in {standings[method].best}" for method in winners[1:]]
-    sentences = [f"On {scenario.name}, {listed(shares)}."]
-    led = [key for key in scenario.settings if comparisons.marks[key].get(leader) == "best"]
+    sentences = [f"{place}, {listed(shares)}."]
+    led = [key for key in settings if comparisons.marks[key].get(leader) == "best"]
     if all(summary.replicates(key) == 1 for key in led):
-        sentences.append("One replicate cannot show whether the differences are real.")
+        sentences.append(_ONE_REPLICATE)
     else:
         clear = sum(
             len(comparisons.marks[key]) == 1
             and not any(math.isnan(c.p_holm) for c in compare(summary, key, leader).values())
             for key in led
         )
+        where = f"{clear or 'none'} of those {len(led)}" if clear < len(led) else "all of those"
         sentences.append(
-            f"The lead of {leader} over every other method is beyond Monte Carlo error in "
-            f"{counted(clear, 'setting') if clear else 'no setting'}."
+            f"The lead of {leader} is beyond Monte Carlo error in {where}."
+            if len(led) > 1
+            else f"The lead of {leader} is {'beyond' if clear else 'within'} Monte Carlo error."
         )
     if any(summary.fits(key, leader).estimate().count < summary.replicates(key) for key in led):
         sentences.append("Some of its means are over fewer replicates than were run.")
-    return sentences + _cost(summary, scenario, leader)
+    return sentences + _rival(summary, settings, leader) + _cost(summary, settings, leader)
 
 
-def _cost(summary: Summary, scenario: Scenario, leader: str) -> list[str]:
+def _rival(summary: Summary, settings: list[str], leader: str) -> list[str]:
+    measured = [key for key in settings if summary.measured(key)]
+    levels = {
+        method: level
+        for method in summary.complete(measured)
+        if (level := geometric_mean([summary.mean(key, method) for key in measured])) > 0
+    }
+    others = sorted((method for method in levels if method != leader), key=levels.__getitem__)
+    if leader not in levels or not others:
+        return []
+    ratio = number(levels[others[0]] / levels[leader])
+    return [
+        f"Its best rival throughout is {others[0]}, with {ratio} times its error (geometric mean)."
+    ]
+
+
+def _cost(summary: Summary, settings: list[str], leader: str) -> list[str]:
     seconds = {}
-    for method in summary.complete(scenario.settings):
-        means = [summary.mean(key, method, SECONDS) for key in scenario.settings]
+    for method in summary.complete(settings):
+        means = [summary.mean(key, method, SECONDS) for key in settings]
         if means := [mean for mean in means if not math.isnan(mean)]:
             seconds[method] = sum(means) / len(means)
     others = sorted(value for method, value in seconds.items() if method != leader)
@@ -127,6 +153,9 @@ def _published(comparisons: Comparisons) -> str:
     )
     if not verdicts:
         return ""
-    parts = [f"agrees with {verdicts['agrees']} within Monte Carlo error and rounding"]
-    parts += [f"is {way} than {verdicts[way]}" for way in ("lower", "higher") if verdicts[way]]
-    return f"Of {counted(verdicts.total(), 'published value')}, our mean MSPE {listed(parts)}."
+    sentence = (
+        f"Our mean MSPE agrees with {verdicts['agrees']} of "
+        f"{counted(verdicts.total(), 'published value')}, within Monte Carlo error and rounding"
+    )
+    parts = [f"{way} in {verdicts[way]}" for way in ("lower", "higher") if verdicts[way]]
+    return f"{sentence}; ours is {listed(parts)}." if parts else f"{sentence}."

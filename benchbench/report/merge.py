@@ -45,8 +45,8 @@ def merge(studies: list[Results]) -> tuple[Results, list[str]]:
                     fits[name][key] = replace(row, method=name)
             if reference is None and study.reference == label:
                 reference = name
-        for key, setting in study.settings.items():
-            merged.settings.setdefault(key, setting)
+        for digest, setting in study.settings.items():
+            merged.settings.setdefault(digest, setting)
         merged.metrics.update(study.metrics)
         merged.runs.extend(run for run in study.runs if run not in merged.runs)
     rows = [row for by_key in fits.values() for row in by_key.values()]

@@ -11,26 +11,26 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from benchbench.report import escaping
 from benchbench.report.comparisons import Comparisons
-from benchbench.report.document import Cell, Picture, Table
+from benchbench.report.document import Cell, Pictures, Table
 from benchbench.report.findings import findings, scope
 from benchbench.report.palette import method_looks
 from benchbench.report.sections import closing_sections, result_sections
-from benchbench.report.text import assignments, listed, value_text
+from benchbench.report.text import assignments, counted, listed, one_line, value_text
 
 PAGES = ("report.html", "report.md", "tables.tex")
 # Characters across an A4 page in \footnotesize, and the most that a column gets before it folds.
-_LATEX_WIDTH, _LATEX_COLUMN = 118, 30
-_SCIENTIFIC = re.compile(r"\b(\d(?:\.\d+)?)e(-?\d+)\b")
+_LATEX_WIDTH, _LATEX_COLUMN = 120, 30
+# Rows of a table that leave room on that page for its caption and note.
+_LATEX_ROWS = 60
 
 
-def write_pages(comparisons: Comparisons, pictures: dict[str, list[Picture]], folder: Path) -> None:
+def write_pages(comparisons: Comparisons, pictures: Pictures, folder: Path) -> None:
     summary = comparisons.summary
     names = [scenario.name for scenario in summary.scenarios]
     sections = result_sections(comparisons, pictures)
+    where = listed(names) if 0 < len(names) <= 5 else counted(len(names), "scenario")
     content = {
-        "title": f"Methods compared on {listed(names)}"
-        if 0 < len(names) <= 5
-        else "Methods compared",
+        "title": f"Methods compared on {where}",
         "scope": scope(summary),
         "findings": findings(comparisons),
         "results": sections,
@@ -64,12 +64,14 @@ def _environment(page: str, folder: Path) -> Environment:
     if page.endswith(".tex"):  # LaTeX is full of Jinja's usual braces
         environment = environment.overlay("<%", "%>", "<<", ">>", "<#", "#>")
     environment.filters.update(
+        one_line=one_line,
         md=escaping.markdown,
         md_paragraph=escaping.markdown_paragraph,
         md_code=escaping.markdown_code,
         tex=escaping.latex,
         tex_number=_latex_number,
-        tex_parts=_latex_parts,
+        tex_floats=_latex_floats,
+        tex_columns=_latex_columns,
         embedded=lambda picture: _embedded(folder / "figures" / f"{picture.name}.png"),
     )
     return environment
@@ -82,24 +84,35 @@ def _embedded(path: Path) -> dict[str, Any]:
 
 
 def _latex_number(cell: Cell) -> str:
-    text = _SCIENTIFIC.sub(r"\1$\\cdot$10\\textsuperscript{$\2$}", escaping.latex(cell.text))
-    text = re.sub(r"(^|\()-(?=\d)", r"\1$-$", text)
+    text = re.sub(r"(^|\()-(?=\d)", r"\1$-$", escaping.latex(cell.text))
     if cell.mark == "best":
-        text = f"\\textbf{{{text}}}"
+        text = f"{{\\bfseries\\boldmath {text}}}"
     symbol = {"best": "*", "tied": r"\dagger", "differs": r"\ddagger"}.get(cell.mark)
     return f"{text}$^{{{symbol}}}$" if symbol else text
 
 
-def _latex_parts(table: Table) -> list[tuple[Table, str]]:
-    """Parts that fit the page, each with its column specification."""
-    parts = []
-    for part in table.split(_LATEX_WIDTH, _LATEX_COLUMN):
-        columns = [
-            "l"
-            if max(width, len(heading)) <= min(width, _LATEX_COLUMN)
-            else f"L{{{0.56 * min(width, _LATEX_COLUMN):.1f}em}}"
-            for heading, width in zip(part.header, part.widths(), strict=True)
-        ]
-        title = f"{table.title} (continued)" if parts else table.title
-        parts.append((replace(part, title=title), "".join(columns)))
-    return parts
+def _latex_floats(table: Table) -> list[list[Table]]:
+    """The table in blocks no wider than a page, stacked in floats no higher than one."""
+    floats: list[list[Table]] = []
+    room = 0
+    for part in table.split(_LATEX_WIDTH, widest=_LATEX_COLUMN):
+        lines = -(-max(part.widths()) // _LATEX_COLUMN)  # that a folded row takes
+        most = max(_LATEX_ROWS // lines, 1)
+        for start in range(0, len(part.rows), most):
+            rows = part.rows[start : start + most]
+            if len(rows) * lines > room:
+                floats.append([])
+                room = _LATEX_ROWS
+            floats[-1].append(replace(part, rows=rows))
+            room -= len(rows) * lines + 4
+    return floats
+
+
+def _latex_columns(table: Table) -> str:
+    """A column with a long heading or label is a paragraph, so that it folds."""
+    return "".join(
+        "l"
+        if len(heading) <= width <= _LATEX_COLUMN
+        else f"L{{{0.6 * min(width, _LATEX_COLUMN):.1f}em}}"
+        for heading, width in zip(table.header, table.widths(), strict=True)
+    )

@@ -1,18 +1,19 @@
 """Parts that the figures of a report share."""
 
 import math
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any
 
+from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.ticker import Locator
 
 from benchbench.report.style import INK, wrapped
-from benchbench.report.summary import Scenario
-from benchbench.report.text import number
+from benchbench.report.summary import Scenario, Summary
+from benchbench.report.text import number, value_text
 
 # The keywords that draw each method, by its label.
 Looks = dict[str, dict[str, Any]]
@@ -30,12 +31,38 @@ class Plot:
     draw: Callable[[], Figure]
 
 
-def featured(scenario: Scenario) -> dict[str, str]:
-    """The settings that get figures of their own, with the ending of those figures' names."""
-    settings = scenario.settings
+def featured(summary: Summary, scenario: Scenario) -> dict[str, str]:
+    """The settings that get figures of their own, with the ending of those figures' names.
+
+    Of a large sweep it is the one in the middle of each parameter's levels.
+    """
+    settings = [key for key in scenario.settings if summary.measured(key)]
     if len(settings) > _FEATURED:
-        settings = [settings[(len(settings) - 1) // 2]]
+        for name in scenario.swept:
+            texts = {key: value_text(summary.parameters[key].get(name)) for key in settings}
+            levels = list(dict.fromkeys(texts.values()))
+            settings = [key for key in settings if texts[key] == levels[(len(levels) - 1) // 2]]
     return {key: f"-{i + 1}" if len(settings) > 1 else "" for i, key in enumerate(settings)}
+
+
+def pages(items: list[Any], most: int) -> Iterator[tuple[list[Any], str]]:
+    """The items in runs that each fill a figure, with the ending of that figure's name."""
+    for start in range(0, len(items), most):
+        yield items[start : start + most], f"-part{start // most + 1}" if len(items) > most else ""
+
+
+def method_axis(panel: Axes, methods: list[str]) -> None:
+    """A line for each method from the top down, named in the first column of panels."""
+    panel.set_ylim(len(methods) - 0.4, -0.6)
+    panel.set_yticks([])
+    if panel.get_subplotspec().is_first_col():  # type: ignore[union-attr]
+        panel.set_yticks(range(len(methods)), [method_label(method) for method in methods])
+        panel.tick_params(axis="y", length=0)
+        panel.grid(False, axis="y")
+
+
+def method_label(method: str) -> str:
+    return wrapped(method, 26, 2)
 
 
 def log10(value: float) -> float:
@@ -75,7 +102,8 @@ def logarithmic(axis: Axis, most: int = 6) -> None:
 
 def _round_value(logarithm: float) -> str:
     value = 10.0 ** min(logarithm, 308)
-    return number(value, 1 if float(f"{value:.0e}") == float(f"{value:.1e}") else 2)
+    digits = 1 if float(f"{value:.0e}") == float(f"{value:.1e}") else 2
+    return number(value, digits).removeprefix("1×")
 
 
 def legend(figure: Figure, entries: Iterable[tuple[str, dict[str, Any]]]) -> None:

@@ -2,9 +2,14 @@
 
 from collections import defaultdict
 
-from benchbench.report.comparison_tables import paired_tables, published_tables, standing_tables
+from benchbench.report.comparison_tables import (
+    agreement_tables,
+    paired_tables,
+    published_tables,
+    standing_tables,
+)
 from benchbench.report.comparisons import Comparisons
-from benchbench.report.document import Picture, Section, Table, cells
+from benchbench.report.document import Pictures, Section, Table, cells
 from benchbench.report.findings import trouble
 from benchbench.report.summary import Scenario, Summary
 from benchbench.report.tables import (
@@ -13,6 +18,7 @@ from benchbench.report.tables import (
     metric_title,
     other_metric_tables,
     response_tables,
+    time_tables,
 )
 from benchbench.report.text import assignments, counted, one_line
 from benchbench.results import Row
@@ -20,8 +26,8 @@ from benchbench.results import Row
 _MESSAGES = 3
 
 
-def result_sections(comparisons: Comparisons, pictures: dict[str, list[Picture]]) -> list[Section]:
-    """A section for each scenario; `pictures` is by the scenario's name."""
+def result_sections(comparisons: Comparisons, pictures: Pictures) -> list[Section]:
+    """A section for the whole study, if it has several scenarios, and one for each of them."""
     summary = comparisons.summary
     sections = [
         Section(
@@ -32,12 +38,14 @@ def result_sections(comparisons: Comparisons, pictures: dict[str, list[Picture]]
             standing_tables(comparisons, scenario.settings)
             + paired_tables(comparisons, scenario)
             + published_tables(comparisons, scenario)
+            + time_tables(summary, scenario)
             + other_metric_tables(comparisons, scenario),
         )
         for scenario in summary.scenarios
     ]
     if len(sections) > 1 and (overall := standing_tables(comparisons, summary.settings)):
-        sections.append(Section("All scenarios", leading=overall))
+        agreement = agreement_tables(comparisons, summary.settings)
+        sections.insert(0, Section("All scenarios", [], overall, pictures.get(None, []), agreement))
     return sections
 
 

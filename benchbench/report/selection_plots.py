@@ -12,6 +12,7 @@ from benchbench.report.details import frequencies, recorded
 from benchbench.report.plotting import Looks, Plot, featured, legend
 from benchbench.report.style import INK, panels, wrapped
 from benchbench.report.summary import Scenario, Summary
+from benchbench.report.text import listed
 
 _NAMED_CURVES = 30
 
@@ -25,13 +26,16 @@ def operating_points(summary: Summary, scenario: Scenario, looks: Looks) -> Iter
         ]
         if defined := [point for point in means if not np.isnan(point).any()]:
             points[method] = np.array(defined)
+    # At specificity 0 they would squeeze the selectors into a corner.
+    keeping_all = [method for method, xy in points.items() if (xy == (0, 1)).all()]
+    points = {method: xy for method, xy in points.items() if method not in keeping_all}
     if not points:
         return
 
     def draw() -> Figure:
         figure, [panel] = panels(1, height=2.9)
         # Hollow, because selectors often land on the same spot.
-        hollow = {m: looks[m] | {"linestyle": "", "mfc": "none", "markersize": 6.5} for m in points}
+        hollow: Looks = {m: looks[m] | {"linestyle": "", "mfc": "none", "ms": 6.5} for m in points}
         for method, xy in points.items():
             panel.plot(*xy.T, markeredgewidth=1.2, **hollow[method])
         left, bottom = np.minimum(np.vstack(list(points.values())).min(axis=0), 0.9)
@@ -43,15 +47,18 @@ def operating_points(summary: Summary, scenario: Scenario, looks: Looks) -> Iter
         return figure
 
     caption = "Mean of each method in each setting; upper right is better."
+    if keeping_all:
+        caption += f" Left out for always using every curve: {listed(keeping_all)}."
     yield Plot("selection", "Sensitivity against specificity", caption, draw)
 
 
 def selection_frequencies(summary: Summary, scenario: Scenario, looks: Looks) -> Iterator[Plot]:
-    for key, ending in featured(scenario).items():
+    for key, ending in featured(summary, scenario).items():
         selections = {
             method: found
             for method in scenario.methods
             if (found := recorded(summary.fits(key, method), "selection"))
+            and frequencies(found, "selected").min() < 1
         }
         if not selections:
             continue
@@ -66,7 +73,7 @@ def _frequencies(selections: dict[str, list[dict[str, Any]]], looks: Looks) -> F
     every = [one for found in selections.values() for one in found]
     truth = frequencies(every, "true")
     true, count = np.flatnonzero(truth) + 1, len(truth)
-    names = next((one["names"] for one in every if "names" in one), [])
+    names: list[str] = next((one["names"] for one in every if "names" in one), [])
     figure, axes = panels(len(selections), columns=1, height=0.85, sharex=True)
     named = len(names) == count <= _NAMED_CURVES
     figure.set_size_inches(7.4, figure.get_figheight() + 0.2 + 0.9 * named)

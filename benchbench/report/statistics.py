@@ -33,6 +33,11 @@ def estimate(values: Collection[float]) -> Estimate:
     return Estimate(mean, sd, sd / math.sqrt(count), count)
 
 
+def margin(mean: Estimate) -> float:
+    """Half the width of the 95% t interval."""
+    return float(stdtrit(mean.count - 1, 1 - LEVEL / 2)) * mean.se
+
+
 @dataclass(frozen=True)
 class PairedRatio:
     """The geometric mean of paired ratios, with the t interval and t test of their logarithms."""
@@ -57,13 +62,12 @@ def paired_ratio(errors: Array, reference: Array) -> PairedRatio:
         return PairedRatio(nan, nan, nan, nan, win_rate, pairs)
     # Rounded, so that two routes to one answer are not found to differ in the last bits.
     logs = estimate(np.round(np.log(errors) - np.log(reference), 10).tolist())
-    margin = stdtrit(pairs - 1, 1 - LEVEL / 2) * logs.se
     if logs.se == 0:
         p_value = float(logs.mean == 0)
     else:
         p_value = float(2 * stdtr(pairs - 1, -abs(logs.mean) / logs.se))
     with np.errstate(over="ignore"):
-        ratio, low, high = np.exp([logs.mean, logs.mean - margin, logs.mean + margin]).tolist()
+        ratio, low, high = np.exp(logs.mean + np.array([0, -margin(logs), margin(logs)])).tolist()
     return PairedRatio(ratio, low, high, p_value, win_rate, pairs)
 
 

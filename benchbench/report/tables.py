@@ -11,7 +11,7 @@ from benchbench.report.details import response_errors
 from benchbench.report.document import Cell, Table, cells
 from benchbench.report.statistics import Estimate
 from benchbench.report.summary import SECONDS, SELECTION_METRICS, Fits, Scenario, Summary
-from benchbench.report.text import number, to_precision, value_text
+from benchbench.report.text import bracketed, counted, number, to_precision, value_text
 
 SPLITTING = (
     "The replicates are splits of one data set, so standard errors, intervals and tests describe "
@@ -75,13 +75,26 @@ def main_tables(comparisons: Comparisons, scenario: Scenario) -> list[Table]:
     return filled(tables)
 
 
+def time_tables(summary: Summary, scenario: Scenario) -> list[Table]:
+    """For a sweep; the overview of a single setting has the times already."""
+
+    def cell(key: str, method: str) -> str:
+        fits = summary.fits(key, method)
+        seconds = number(fits.estimate(SECONDS).mean)
+        return bracketed(seconds, number(fits.estimate().mean, 2)) if seconds else _absence(fits)
+
+    note = "Mean seconds for one fit, tuning included, with the mean MSPE in brackets."
+    title = "Fit time beside MSPE"
+    return filled([grid(summary, scenario, title, note, cell)]) if scenario.swept else []
+
+
 def other_metric_tables(comparisons: Comparisons, scenario: Scenario) -> list[Table]:
     """The metrics that the overview of a single setting holds, and a sweep's main tables do not."""
     summary = comparisons.summary
     tables = [
         grid(summary, scenario, metric_title(m), "Mean (SD).", partial(_mean, comparisons, m), True)
         for m in summary.metrics
-        if scenario.swept and m not in ("mspe", *SELECTION_METRICS)
+        if scenario.swept and m not in ("mspe", *SELECTION_METRICS, SECONDS)
     ]
     return filled(tables)
 
@@ -98,7 +111,7 @@ def response_tables(summary: Summary, scenario: Scenario) -> list[Table]:
     shown, rows = names[:_RESPONSES], []
     for (key, method), by_name in errors.items():
         texts = {
-            name: _bracketed(number(error.rmse), f"{error.r2:.3f}".replace("nan", ""))
+            name: bracketed(number(error.rmse), f"{error.r2:.3f}".replace("nan", ""))
             for name, error in by_name.items()
         }
         rows.append(
@@ -117,10 +130,6 @@ def _levels(summary: Summary, scenario: Scenario, setting: str) -> list[str]:
     return [value_text(summary.parameters[setting].get(name)) for name in scenario.swept]
 
 
-def _bracketed(text: str, aside: str) -> str:
-    return f"{text} ({aside})" if aside else text
-
-
 def _mean_text(estimate: Estimate) -> str:
     return to_precision(estimate.mean, estimate.se)
 
@@ -133,7 +142,7 @@ def _mean(comparisons: Comparisons, metric: str, setting: str, method: str) -> C
     summary = comparisons.summary
     fits = summary.fits(setting, method)
     estimate = fits.estimate(metric)
-    text = _bracketed(_mean_text(estimate), number(estimate.sd, 2))
+    text = to_precision(estimate.mean, estimate.se, estimate.sd)
     if metric != "mspe":
         return Cell(text)
     if 0 < estimate.count < summary.replicates(setting):
@@ -149,7 +158,12 @@ def _error(summary: Summary, metric: str, setting: str, method: str) -> str:
 def _mspe_note(comparisons: Comparisons, scenario: Scenario) -> str:
     summary = comparisons.summary
     earned = {mark for key in scenario.settings for mark in comparisons.marks[key].values()}
-    note = "Mean (SD) over the replicates."
+    counts = {summary.replicates(key) for key in scenario.settings}
+    note = (
+        f"Mean (SD) over {counted(max(counts), 'replicate') if len(counts) == 1 else 'replicates'}."
+    )
+    if counts == {1}:
+        note = "One replicate, so there is no standard error and no test."
     if "best" in earned:
         note += " * Lowest mean MSPE."
     if "tied" in earned:
@@ -171,13 +185,15 @@ def _overview(comparisons: Comparisons, scenario: Scenario) -> Table:
     for method in scenario.methods:
         fits = summary.fits(key, method)
         means = (
-            number(fits.estimate(m).mean, 2) if m == SECONDS else _mean_text(fits.estimate(m))
+            number(fits.estimate(m).mean) if m == SECONDS else _mean_text(fits.estimate(m))
             for m in others
         )
         mspe, cell = fits.estimate(), _mean(comparisons, "mspe", key, method)
         rows.append(cells(method, cell, number(mspe.se, 2), mspe.count, *means))
     header = ["Method", "MSPE", "SE", "Count", *map(metric_title, others)]
-    note = _mspe_note(comparisons, scenario) + " SE is the Monte Carlo standard error of the MSPE."
+    note = _mspe_note(comparisons, scenario)
+    if summary.replicates(key) > 1:
+        note += " SE is the Monte Carlo standard error of the MSPE."
     return Table("Results", header, rows, note=note).without_empty_columns()
 
 

@@ -1,6 +1,7 @@
 """The main tables, printed."""
 
 import sys
+from dataclasses import replace
 
 from rich import box
 from rich.console import Console
@@ -10,13 +11,20 @@ from rich.text import Text
 from benchbench.report.comparison_tables import standing_tables
 from benchbench.report.comparisons import Comparisons
 from benchbench.report.document import Table
-from benchbench.report.findings import trouble
+from benchbench.report.findings import findings
 from benchbench.report.sections import trouble_tables
 from benchbench.report.summary import Summary
 from benchbench.report.tables import main_tables, response_tables
-from benchbench.report.text import assignments, one_line
+from benchbench.report.text import assignments, lowered, one_line
 
 _STYLES = {"best": "bold green", "tied": "green"}
+_SHORT = {
+    "Training R²": "R²",
+    "Sensitivity": "Sens.",
+    "Specificity": "Spec.",
+    "Components": "Comp.",
+    "Fit time (s)": "Time (s)",
+}
 # A log file has no edge, so its tables need not be split at 80 columns.
 _LOG_WIDTH, _NOTE_WIDTH = 160, 100
 
@@ -33,8 +41,8 @@ def print_tables(summary: Summary) -> None:
         shown += response_tables(summary, scenario)
         for table in shown + standing_tables(comparisons, scenario.settings):
             _print_table(console, table)
-    if counts := trouble(summary):
-        _say(console, counts, "yellow", gap=True)
+    for finding in findings(comparisons):
+        _say(console, finding, gap=True)
     for table in trouble_tables(summary):
         for method, kind, count, _, message in table.rows:
             _say(console, f"- {method.text}, {kind.text} ({count.text}): {message.text}")
@@ -42,6 +50,8 @@ def print_tables(summary: Summary) -> None:
 
 def _print_table(console: Console, table: Table) -> None:
     _say(console, table.title, "bold", gap=True)
+    if len(table.split(console.width)) > 1:
+        table = _shortened(table)
     for i, part in enumerate(table.split(console.width)):
         shown = RichTable(
             box=box.SIMPLE_HEAD, show_edge=False, padding=(0, 1, 0, 0), pad_edge=False
@@ -58,6 +68,14 @@ def _print_table(console: Console, table: Table) -> None:
         _say(console, table.note, "dim")
 
 
+def _shortened(table: Table) -> Table:
+    """So that a single setting's results fit 80 columns. The note has the count."""
+    if table.header[0] != "Method":
+        return table
+    table = table.pick([j for j, heading in enumerate(table.header) if heading != "Count"])
+    return replace(table, header=[_SHORT.get(heading, heading) for heading in table.header])
+
+
 def _say(console: Console, words: str, style: str = "", gap: bool = False) -> None:
     console.line(int(gap))
     console.print(_text(console, words, style), width=min(console.width, _NOTE_WIDTH))
@@ -66,5 +84,5 @@ def _say(console: Console, words: str, style: str = "", gap: bool = False) -> No
 def _text(console: Console, words: str, style: str = "") -> Text:
     """`Text` is never read as markup. What the terminal cannot encode becomes a question mark."""
     if not console.encoding.startswith("utf"):
-        words = words.replace("†", "~").replace("²", "2")
+        words = lowered(words.replace("†", "~").replace("×10", "e"))
     return Text(one_line(words).encode(console.encoding, "replace").decode(console.encoding), style)

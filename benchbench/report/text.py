@@ -4,7 +4,11 @@ import json
 import math
 import unicodedata
 from collections.abc import Mapping, Sequence
+from decimal import Decimal
 from typing import Any
+
+SUPERSCRIPTS = "⁻⁰¹²³⁴⁵⁶⁷⁸⁹"
+_RAISED = str.maketrans("-0123456789", SUPERSCRIPTS)
 
 
 def one_line(text: str) -> str:
@@ -17,22 +21,49 @@ def one_line(text: str) -> str:
 
 def number(value: float, digits: int = 3) -> str:
     """To so many significant digits; empty if undefined."""
+    return _with_aside(value, math.nan, digits)
+
+
+def to_precision(value: float, standard_error: float, sd: float = math.nan, fewest: int = 2) -> str:
+    """Down to the standard error's first digit, with `fewest` to five significant digits.
+
+    An SD follows in brackets, with the same decimals and power of ten: 1.68 (0.53)×10⁻⁵.
+    """
+    digits = 3
+    if 0 < standard_error < math.inf and 0 < abs(value) < math.inf:
+        digits = _exponent(value) - _exponent(standard_error) + 1
+    return _with_aside(value, sd, min(max(digits, fewest), 5))
+
+
+def _exponent(value: float, digits: int = 12) -> int:
+    return int(f"{value:.{digits - 1}e}".partition("e")[2])
+
+
+def _with_aside(value: float, aside: float, digits: int) -> str:
     if math.isnan(value):
         return ""
     if value == 0 or math.isinf(value):
-        return f"{value:g}"
-    mantissa, exponent = f"{value:.{digits - 1}e}".split("e")
-    if not -3 <= int(exponent) < 5:
-        return f"{mantissa}e{int(exponent)}"
-    return f"{float(f'{mantissa}e{exponent}'):.{max(digits - 1 - int(exponent), 0)}f}"
+        return bracketed(f"{value:g}", number(aside, 2))
+    exponent = _exponent(value, digits)
+    power = 0 if -4 <= exponent < 5 else exponent
+    decimals = digits - 1 - exponent + power
+    text, aside_text = (
+        f"{round(float(Decimal(x).scaleb(-power)), decimals):.{max(decimals, 0)}f}"
+        if math.isfinite(x)
+        else ""
+        for x in (value, aside)
+    )
+    suffix = "×10" + str(power).translate(_RAISED) if power else ""
+    return bracketed(text, aside_text) + suffix
 
 
-def to_precision(value: float, standard_error: float, fewest: int = 2) -> str:
-    """Down to the standard error's first digit, with `fewest` to five significant digits."""
-    if not (0 < standard_error < math.inf and 0 < abs(value) < math.inf):
-        return number(value)
-    digits = math.floor(math.log10(abs(value))) - math.floor(math.log10(standard_error)) + 1
-    return number(value, min(max(digits, fewest), 5))
+def bracketed(text: str, aside: str) -> str:
+    return f"{text} ({aside})" if aside else text
+
+
+def lowered(text: str) -> str:
+    """With superscripts as ordinary characters."""
+    return text.translate({raised: plain for plain, raised in _RAISED.items()})
 
 
 def value_text(value: Any) -> str:

@@ -84,6 +84,8 @@ def _curves(evaluation: Evaluation) -> list[dict[str, Any]]:
     data, X = evaluation.data, evaluation.data.X_train
     shape = (X.shape[1], evaluation.predictions.shape[1])
     estimated = _coefficient_functions(evaluation.model, shape)
+    if estimated is not None and data.response_scales is not None:
+        estimated = estimated * data.response_scales  # the model was fitted to Y over these
     true = None
     if data.true_coefficients is not None:
         true = np.reshape(data.true_coefficients, shape)
