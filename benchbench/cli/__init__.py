@@ -9,7 +9,7 @@ from benchbench.errors import InputError
 COMMANDS = {
     "list": "show the methods, scenarios and metrics",
     "new": "write a working plugin to start from",
-    "check": "run the conformance suite on a method",
+    "check": "run the conformance suite on a method or scenario",
     "report": "rebuild or merge the reports of finished studies",
     "fit": "fit one method to your data and save the model",
     "predict": "predict new samples with a saved model",

@@ -1,44 +1,37 @@
 """`benchbench list`: show the plugins."""
 
-import argparse
 import inspect
 from collections.abc import Iterable, Sequence
-from pathlib import Path
 
 from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
+from benchbench.cli.arguments import Parser, with_plugin_dir
 from benchbench.errors import InputError
 from benchbench.names import match
 from benchbench.plugins.hooks import Method
+from benchbench.plugins.r_process import Inspection, inspect_script
 from benchbench.plugins.registry import Registry
 
 
-def plugin_arguments(parser: argparse.ArgumentParser, arguments: list[str]) -> argparse.Namespace:
-    """Parse with the option --plugin-dir, which may also be written plugin_dir= as in a study."""
-    parser.add_argument("--plugin-dir", type=Path, metavar="DIR", help="the folder of your plugins")
-    prefix = "plugin_dir="
-    return parser.parse_args(
-        [f"--plugin-dir={a.removeprefix(prefix)}" if a.startswith(prefix) else a for a in arguments]
-    )
-
-
 def main(arguments: list[str]) -> int:
-    parser = argparse.ArgumentParser("benchbench list", description="Show the plugins.")
+    parser = Parser("benchbench list", description="Show the plugins.")
     parser.add_argument("name", nargs="?", help="a method or scenario whose keys to show")
-    given = plugin_arguments(parser, arguments)
+    given = with_plugin_dir(parser, arguments)
     registry = Registry(given.plugin_dir)
     if given.name:
         _show_keys(registry, given.name)
         return 0
-    _table(
-        ["Method", "Description", "Can do", "Origin"],
-        (
-            [n, m.description, _abilities(m), registry.origin(m).text]
-            for n, m in registry.methods.items()
-        ),
-    )
+    rows, broken = [], dict(registry.broken)
+    for name, method in registry.methods.items():
+        found, origin = _inspected(method), registry.origin(method).text
+        if found.syntax_error:
+            broken[origin] = found.syntax_error
+        else:
+            abilities = f"nothing here: {found.lacking}" if found.lacking else _abilities(method)
+            rows.append([name, method.description, abilities, origin])
+    _table(["Method", "Description", "Can do", "Origin"], rows)
     _table(
         ["Scenario", "Description", "Default methods", "Origin"],
         (
@@ -50,9 +43,15 @@ def main(arguments: list[str]) -> int:
         ["Metric", "Description", "Origin"],
         ([n, m.description, registry.origin(m).text] for n, m in registry.metrics.items()),
     )
-    if registry.broken:
-        _table(["Failed to load", "Error"], registry.broken.items())
+    if broken:
+        _table(["Failed to load", "Error"], broken.items())
     return 0
+
+
+def _inspected(method: Method) -> Inspection:
+    if "r_script" not in method.params:
+        return Inspection()
+    return inspect_script(method.params["r_script"], method.params["r_packages"])
 
 
 def _abilities(method: Method) -> str:
@@ -91,6 +90,7 @@ def _show_keys(registry: Registry, name: str) -> None:
         ]
         _table([f"Keys of {name}", "Default"], rows)
     if name in registry.methods or name not in registry.scenarios:
-        with blaming(f"method '{name}'"):
-            values = parameters(registry.make_method(name))
-        _table([f"Parameters of {name}", "Default"], ([k, repr(v)] for k, v in values.items()))
+        if (defaults := _inspected(registry.method(name)).parameters) is None:
+            with blaming(f"method '{name}'"):
+                defaults = {k: repr(v) for k, v in parameters(registry.make_method(name)).items()}
+        _table([f"Parameters of {name}", "Default"], defaults.items())

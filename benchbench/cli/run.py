@@ -4,10 +4,10 @@ import argparse
 import shlex
 from importlib.resources import files
 from pathlib import Path
-from typing import NoReturn
 
 from benchbench import __version__
 from benchbench.cli import COMMANDS
+from benchbench.cli.arguments import Parser
 from benchbench.errors import InputError
 
 _EXAMPLES = """examples:
@@ -17,12 +17,7 @@ _EXAMPLES = """examples:
   python -m benchbench reports/mine/config.yaml"""
 
 
-class _Parser(argparse.ArgumentParser):
-    def error(self, message: str) -> NoReturn:
-        raise InputError(f"{message}; see --help")
-
-
-def _parser() -> _Parser:
+def _parser() -> Parser:
     conf = Path(str(files("benchbench.conf")))
     keys = (conf / "config.yaml").read_text(encoding="utf-8").partition("\n\n")[2].splitlines()
     experiments = sorted(path.stem for path in conf.glob("experiment/*.yaml"))
@@ -33,7 +28,7 @@ def _parser() -> _Parser:
         + "".join(f"\n  {name:9}{text}" for name, text in COMMANDS.items()),
         _EXAMPLES,
     ]
-    parser = _Parser(
+    parser = Parser(
         prog="benchbench",
         usage="benchbench [FILE.yaml] [-m] [key=value ...]\n       benchbench COMMAND ...",
         description="Compare functional regression methods on simulations or on your own data.",

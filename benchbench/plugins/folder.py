@@ -11,10 +11,14 @@ from pathlib import Path
 from typing import Any
 
 from benchbench.errors import InputError
+from benchbench.plugins.r_script import RScriptPlugin
+
+# Where `new` writes by default.
+USUAL_FOLDER = Path("my_methods")
 
 
 def plugins_in(folder: Path) -> Iterator[tuple[Path, Callable[[], Any]]]:
-    """Each Python file and package in `folder`, with a function that loads it.
+    """Each Python file, package and R file in `folder`, with a function that loads it.
 
     Names that start with `_` or `.` are left for the plugins to use as helpers.
     """
@@ -32,6 +36,8 @@ def plugins_in(folder: Path) -> Iterator[tuple[Path, Callable[[], Any]]]:
             continue
         if path.suffix == ".py" or (path / "__init__.py").is_file():
             yield path, partial(_import, package, path)
+        elif path.suffix.lower() == ".r":
+            yield path, partial(RScriptPlugin, path)
 
 
 def _as_package(folder: Path) -> str:

@@ -14,7 +14,7 @@ import pluggy
 from benchbench.errors import InputError
 from benchbench.names import match, plain, unknown
 from benchbench.plugins import hooks
-from benchbench.plugins.folder import plugins_in
+from benchbench.plugins.folder import USUAL_FOLDER, plugins_in
 from benchbench.plugins.hooks import Method, Metric, Scenario
 
 BUILT_IN = "built-in"
@@ -51,6 +51,7 @@ class Registry:
         self.scenarios: dict[str, Scenario] = {}
         self.metrics: dict[str, Metric] = {}
         self.broken: dict[str, str] = {}
+        self._plugin_dir = plugin_dir
         self._origins: dict[tuple[type, str], Origin] = {}
         for module in _BUILT_IN_MODULES:
             self._add(BUILT_IN, partial(import_module, module))
@@ -115,7 +116,16 @@ class Registry:
             failed = "".join(
                 f" ({where} failed to load: {why})" for where, why in self.broken.items()
             )
-            raise InputError(f"{error}{failed}") from None
+            raise InputError(f"{error}{failed or self._hint(name)}") from None
+
+    def _hint(self, name: str) -> str:
+        """For a user who goes by the name of a file, or forgot to name its folder."""
+        folder = Path(self._plugin_dir or USUAL_FOLDER)
+        if not (files := [p for p in folder.glob("*.*") if plain(p.stem) == plain(name)]):
+            return ""
+        if self._plugin_dir is None:
+            return f" (to use {files[0]}, add plugin_dir={folder})"
+        return f" ({files[0]} adds none of this name; `new` writes a file with the hook that does)"
 
     def _add(self, origin: str, load: Callable[[], Any]) -> None:
         try:

@@ -27,7 +27,7 @@ from benchbench.study.seeds import digest
 from benchbench.study.source import Source, Statement, read_source
 
 _LOOKS_UP_BY_TEXT = {"globals", "eval", "exec", "vars", "modules"}
-_QUOTED = re.compile(r"""["']([^"'\n]{1,200})["']""")
+_QUOTED = re.compile(r"""["']([^"'\n]{1,200})(?=["'])""")
 
 
 def file_digest(path: Path) -> str:
@@ -181,17 +181,20 @@ class Fingerprint:
             else:
                 self._module(home, [alias.name])
 
-    def _file(self, path: Path) -> str:
-        """Take in a file's content and, for an R script, the files beside it that it names."""
-        path = path.resolve()
+    def _file(self, path: Path, start: Path | None = None) -> str:
+        """Take in a file's content and, for an R script, the files that it names.
+
+        A helper's relative paths begin at its own folder or at `start`, that of the first script.
+        """
+        path, start = path.resolve(), start or path.parent
         content = file_digest(path)
         if path not in self._files:
             self._files[path] = path.stat().st_mtime_ns
             self._found.add(digest(path.name, content))
             if path.suffix.lower() == ".r":
                 for text in _QUOTED.findall(path.read_text(errors="replace")):
-                    if os.path.isfile(path.parent / text):
-                        self._file(path.parent / text)
+                    for named in filter(os.path.isfile, {path.parent / text, start / text}):
+                        self._file(named, start)
         return content
 
 

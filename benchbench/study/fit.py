@@ -52,6 +52,8 @@ def checked(data: Replicate) -> Replicate:
     ):
         if getattr(data, name) is not None:
             parts[name] = read_only(np.asarray(getattr(data, name), dtype=kind))
+    if not np.array_equal(parts["X_train"].lengths, parts["X_test"].lengths):
+        raise InputError("X_train and X_test must hold the same curves on the same grids")
     scales, support = parts.get("response_scales"), parts.get("true_support")
     if scales is not None and not (
         scales.shape == (m,) and (np.isfinite(scales) & (scales > 0)).all()

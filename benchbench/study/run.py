@@ -54,7 +54,8 @@ def gather(plan: Plan, records: dict[str, Record], command: str) -> Results:
     metrics = plan.registry.metrics
     for cell in plan.cells:
         task = cell.task
-        if cell.skip:
+        # A machine that lacks R can still report the fits that another one made.
+        if cell.skip and records.get(cell.key, {}).get("status") != "ok":
             record = task.record(cell.contender, "skipped", cell.skip)
         else:
             lost = "its job ended before it was made"

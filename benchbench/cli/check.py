@@ -1,0 +1,87 @@
+"""`benchbench check NAME`: run the conformance suite on a method or a scenario."""
+
+import faulthandler
+import sys
+import traceback
+import warnings
+from collections.abc import Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from benchbench.cli.arguments import Parser, with_plugin_dir
+from benchbench.errors import InputError
+from benchbench.names import plain
+from benchbench.plugins.folder import USUAL_FOLDER
+from benchbench.plugins.registry import Registry, one_line
+
+if TYPE_CHECKING:
+    from benchbench.plugins.conformance import Check
+
+
+def main(arguments: list[str]) -> int:
+    parser = Parser(
+        "benchbench check", description="Check that a plugin does what studies rely on."
+    )
+    parser.add_argument("name", help=f"a method or scenario; {USUAL_FOLDER}/ is searched too")
+    given = with_plugin_dir(parser, arguments)
+    registry = Registry(given.plugin_dir)
+    known = map(plain, [*registry.methods, *registry.scenarios])
+    if not given.plugin_dir and plain(given.name) not in known and USUAL_FOLDER.is_dir():
+        registry = Registry(USUAL_FOLDER)
+
+    from threadpoolctl import threadpool_limits
+
+    name, checks, subject = _prepare(registry, given.name)
+    faulthandler.enable(2)  # shows where native code crashes
+    with threadpool_limits(1), warnings.catch_warnings(record=True, action="always") as caught:
+        failures = _run(checks, subject)
+    for text in dict.fromkeys(" ".join(str(warning.message).split()) for warning in caught):
+        print(f"warning  {text}")
+    print(f"{name} fails {failures} of the checks" if failures else f"{name} passes all checks")
+    return 1 if failures else 0
+
+
+def _prepare(registry: Registry, name: str) -> tuple[str, Sequence["Check"], Any]:
+    from benchbench.plugins import adapter, conformance
+    from benchbench.study import scenario_checks, settings
+
+    if plain(name) in set(map(plain, registry.scenarios)) - set(map(plain, registry.methods)):
+        scenario = registry.scenario(name)
+        return scenario.name, scenario_checks.SCENARIO_CHECKS, settings.make_design(scenario, {})
+    if plain(name) in map(plain, registry.metrics):
+        raise InputError(f"'{name}' is a metric; check takes a method or a scenario")
+    method = registry.method(name)
+    with settings.blaming(f"method '{method.name}'"):
+        model = registry.make_method(method.name)
+        if reason := adapter.unavailable(model):
+            raise InputError(f"cannot check {method.name}: {reason}; install that first")
+    return method.name, conformance.METHOD_CHECKS, conformance.Trial(method, model)
+
+
+def _run(checks: Sequence["Check"], subject: Any) -> int:
+    failures = 0
+    for check in checks:
+        try:
+            check.run(subject)
+        except (Exception, SystemExit) as error:
+            failures += 1
+            print(f"FAILED   {check.name}: {one_line(error)}{_place(error)}")
+            print(f"         to mend: {check.remedy}", flush=True)
+            if check.is_basic:
+                print("         the other checks wait for this one")
+                break
+        else:
+            print(f"ok       {check.name}", flush=True)
+    return failures
+
+
+def _place(error: BaseException) -> str:
+    """The last line of the user's own code that the error passed through."""
+    for frame, line in reversed(list(traceback.walk_tb(error.__traceback__))):
+        path, module = Path(frame.f_code.co_filename), frame.f_globals.get("__name__", "")
+        if "site-packages" not in path.parts and module.partition(".")[0] not in (
+            "benchbench",
+            *sys.stdlib_module_names,
+        ):
+            return f" ({path.name}, line {line})"
+    return ""

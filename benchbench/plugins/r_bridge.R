@@ -1,0 +1,124 @@
+# Serves r_process.py. Each line of input names a folder that holds a request; the answer goes
+# into the same folder, and a line that ends in `done_mark` says that it is complete.
+# The user's script owns the global environment, so all of this lives in one of its own.
+local(envir = new.env(parent = baseenv()), {
+  done_mark <- commandArgs(trailingOnly = TRUE)[1]
+  own <- NULL
+  last <- list(id = NULL, model = NULL)
+
+  write_doubles <- function(values, path) writeBin(as.double(values), path, endian = "little")
+  write_text <- function(lines, path) {
+    writeLines(enc2utf8(gsub("[\r\n]+", " ", lines)), path, useBytes = TRUE)
+  }
+
+  read_data <- function(request, folder) {
+    input <- file(file.path(folder, "data"), "rb")
+    on.exit(close(input))
+    doubles <- function(count) readBin(input, "double", count, endian = "little")
+    columns <- function(count) matrix(doubles(request$n * count), request$n, count)
+    data <- list(grids = lapply(request$lengths, doubles), X = lapply(request$lengths, columns))
+    names(data$grids) <- names(data$X) <- request$names
+    c(data, list(Y = columns(request$m)))
+  }
+
+  # Afresh for each fit, so that no fit feels the one before it.
+  load_script <- function(request) {
+    last <<- list(id = NULL, model = NULL)
+    rm(list = ls(globalenv(), all.names = TRUE), envir = globalenv())
+    for (package in request$packages) loadNamespace(package)
+    setwd(dirname(request$script))
+    set.seed(request$seed)
+    for (part in parse(request$script, keep.source = FALSE, encoding = "UTF-8")) {
+      eval(part, globalenv())
+    }
+    wanted <- c("fit", "predict", "support", "n_components")
+    own <<- mget(wanted, globalenv(), mode = "function", ifnotfound = list(NULL))
+    if (is.null(own$fit) || is.null(own$predict)) stop("fit and predict must be functions")
+    # Nearly every predict function calls R's generic of that name, which it would hide.
+    rm("predict", envir = globalenv())
+  }
+
+  # By name, so that a model that records its call does not hold a copy of the data.
+  call_own <- function(name, first, data, arguments = list()) {
+    formal <- names(formals(own[[name]]))
+    dotted <- match(names(arguments), chartr(".", "_", formal))
+    names(arguments)[!is.na(dotted)] <- formal[dotted[!is.na(dotted)]]
+    if ("grids" %in% formal) arguments$grids <- quote(grids)
+    call <- as.call(c(as.name(name), lapply(first, as.name), arguments))
+    eval(call, c(data, own[name]), globalenv())
+  }
+
+  actions <- list(
+    inspect = function(request, folder) {
+      present <- vapply(request$packages, function(p) nzchar(system.file(package = p)), TRUE)
+      write_text(as.character(request$packages)[!present], file.path(folder, "missing"))
+      for (part in parse(request$script, keep.source = FALSE, encoding = "UTF-8")) {
+        if (length(part) == 3 && identical(part[[2]], quote(fit)) && is.call(part[[3]]) &&
+          identical(part[[3]][[1]], as.name("function"))) {
+          defaults <- vapply(as.list(part[[3]][[2]]), deparse1, "")
+          write_text(paste0(names(defaults), "=", defaults), file.path(folder, "formals"))
+        }
+      }
+    },
+    fit = function(request, folder) {
+      load_script(request)
+      data <- read_data(request, folder)
+      start <- Sys.time()
+      model <- call_own("fit", c("X", "Y"), data, request$arguments)
+      write_doubles(difftime(Sys.time(), start, units = "secs"), file.path(folder, "seconds"))
+      saveRDS(model, file.path(folder, "model"), compress = FALSE)
+      last <<- list(id = request$id, model = model)
+      if (!is.null(own$support)) {
+        support <- own$support(model)
+        if (!is.logical(support) || length(support) != length(data$X) || anyNA(support)) {
+          stop("support must return TRUE or FALSE for each of the ", length(data$X), " curves")
+        }
+        write_doubles(support, file.path(folder, "support"))
+      }
+      if (!is.null(own$n_components)) {
+        write_doubles(own$n_components(model), file.path(folder, "n_components"))
+      }
+    },
+    predict = function(request, folder) {
+      if (!identical(last$id, request$id)) {
+        load_script(request)
+        last <<- list(id = request$id, model = readRDS(file.path(folder, "model")))
+      }
+      set.seed(request$seed)
+      values <- call_own("predict", c("model", "X"), c(read_data(request, folder), last["model"]))
+      if (is.data.frame(values) || isS4(values)) values <- as.matrix(values)
+      if (!is.numeric(values) && !all(is.na(values))) {
+        stop("predict must return a numeric matrix, not a ", class(values)[1])
+      }
+      shape <- if (is.null(dim(values))) length(values) else dim(values)
+      write_doubles(shape, file.path(folder, "shape"))
+      write_doubles(values, file.path(folder, "predictions"))
+    }
+  )
+
+  input <- file("stdin", "r")
+  while (length(folder <- readLines(input, 1))) {
+    warned <- character()
+    tryCatch(
+      withCallingHandlers(
+        {
+          request <- eval(parse(file.path(folder, "request"), keep.source = FALSE), baseenv())
+          actions[[request$action]](request, folder)
+        },
+        warning = function(condition) {
+          warned <<- unique(c(warned, conditionMessage(condition)))
+          tryInvokeRestart("muffleWarning")
+        }
+      ),
+      error = function(condition) {
+        call <- conditionCall(condition)
+        place <- if (is.call(call) && is.name(call[[1]])) paste0(" (in ", call[[1]], ")")
+        write_text(paste0(conditionMessage(condition), place), file.path(folder, "error"))
+      }
+    )
+    write_text(warned, file.path(folder, "warnings"))
+    while (sink.number()) sink()
+    cat(done_mark, "\n", sep = "")
+    flush(stdout())
+  }
+})
