@@ -13,12 +13,13 @@ COMMANDS = {
     "report": "rebuild or merge the reports of finished studies",
     "fit": "fit one method to your data and save the model",
     "predict": "predict new samples with a saved model",
+    "bootstrap": "give intervals for new samples, with any method",
 }
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
     """Run a command; with none named, run a study."""
-    rest = list(sys.argv[1:] if arguments is None else arguments)
+    rest = [*(sys.argv[1:] if arguments is None else arguments)]  # here `list` is the command
     command = rest.pop(0) if rest and rest[0] in COMMANDS else "run"
     try:
         return int(import_module(f"benchbench.cli.{command}").main(rest))

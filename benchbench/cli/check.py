@@ -60,7 +60,7 @@ def _prepare(registry: Registry, name: str) -> tuple[str, Sequence["Check"], Any
 
 def _run(checks: Sequence["Check"], subject: Any) -> int:
     failures = 0
-    for check in checks:
+    for check in (check for check in checks if check.applies(subject)):
         try:
             check.run(subject)
         except (Exception, SystemExit) as error:

@@ -25,7 +25,7 @@ def _parser() -> Parser:
         "keys and their defaults:" + "".join(f"\n  {line}" for line in keys),
         f"experiments:\n  {', '.join(experiments)}",
         "commands, each with its own --help:"
-        + "".join(f"\n  {name:9}{text}" for name, text in COMMANDS.items()),
+        + "".join(f"\n  {name:11}{text}" for name, text in COMMANDS.items()),
         _EXAMPLES,
     ]
     parser = Parser(

@@ -28,6 +28,7 @@ class Check:
     remedy: str
     # True if the checks after it can only repeat its failure.
     is_basic: bool = False
+    applies: Callable[[Any], bool] = lambda subject: True
 
 
 def require(condition: Any, fault: str) -> None:
@@ -112,8 +113,7 @@ def _determinism(trial: Trial) -> None:
 def _refitting(trial: Trial) -> None:
     used = trial.fit(*trial.data(seed=1)[:2])
     refitted = adapter.fit(used, *trial.data()[:2])
-    if trial.is_deterministic:
-        _same(trial.predict(trial.fitted), trial.predict(refitted), "a fit feels the one before it")
+    _same(trial.predict(trial.fitted), trial.predict(refitted), "a fit feels the one before it")
 
 
 def _inputs(trial: Trial) -> None:
@@ -126,29 +126,32 @@ def _inputs(trial: Trial) -> None:
 
 
 def _differing_grids(trial: Trial) -> None:
-    if trial.method.many_curves:
-        curves, Y, new = _sample([32, 21, 40], 2, 0)
-        adapter.predict(trial.fit(curves, Y), new, 2)
+    curves, Y, new = _sample([32, 21, 40], 2, 0)
+    adapter.predict(trial.fit(curves, Y), new, 2)
+
+
+def _claims_support(trial: Trial) -> bool:
+    """In scikit-learn's own classes, `support_` means something else."""
+    model = trial.fitted
+    has_own = hasattr(model, "support_") and not type(model).__module__.startswith("sklearn.")
+    return trial.method.selects_curves or has_own
 
 
 def _support(trial: Trial) -> None:
     model, count = trial.fitted, len(trial.lengths)
-    if not hasattr(model, "support_"):
-        require(not trial.method.selects_curves, "selects_curves is declared, but fit sets none")
-    elif trial.method.selects_curves or not type(model).__module__.startswith("sklearn."):
-        support = np.asarray(model.support_)
-        require(
-            selected_curves(model, count) is not None,
-            f"it holds {support.dtype} of shape {support.shape}, for {count} curves",
-        )
+    require(hasattr(model, "support_"), "selects_curves is declared, but fit sets none")
+    support = np.asarray(model.support_)
+    require(
+        selected_curves(model, count) is not None,
+        f"it holds {support.dtype} of shape {support.shape}, for {count} curves",
+    )
 
 
 def _coefficients(trial: Trial) -> None:
-    if trial.method.linear:
-        model, new = trial.fitted, trial.data()[2]
-        integrals = (new.matrix * new.weights) @ np.concatenate(model.coef_functions_)
-        fault = "the coefficient functions do not reproduce predict"
-        _same(trial.predict(model), model.intercept_ + integrals, fault, 1e-6)
+    model, new = trial.fitted, trial.data()[2]
+    integrals = (new.matrix * new.weights) @ np.concatenate(model.coef_functions_)
+    fault = "the coefficient functions do not reproduce predict"
+    _same(trial.predict(model), model.intercept_ + integrals, fault, 1e-6)
 
 
 _STORE_ARGUMENTS = (
@@ -175,18 +178,28 @@ METHOD_CHECKS = [
         "take random_state in __init__, and draw from np.random.default_rng(self.random_state)",
     ),
     Check(
-        "refitting", _refitting, "start each fit afresh, and keep nothing in the class or module"
+        "refitting",
+        _refitting,
+        "start each fit afresh, and keep nothing in the class or module",
+        applies=lambda trial: trial.is_deterministic,
     ),
     Check("inputs unchanged", _inputs, "work on a copy: X = X - mean, not X -= mean"),
     Check(
         "differing grids",
         _differing_grids,
         "treat each curve on its own grid, or declare many_curves=False",
+        applies=lambda trial: trial.method.many_curves,
     ),
-    Check("support_", _support, "set support_ in fit to one bool for each curve, not each point"),
+    Check(
+        "support_",
+        _support,
+        "set support_ in fit to one bool for each curve, not each point",
+        applies=_claims_support,
+    ),
     Check(
         "coefficient functions",
         _coefficients,
         "subclass LinearFunctionalRegressor and call set_coefficients, or drop linear=True",
+        applies=lambda trial: trial.method.linear,
     ),
 ]
