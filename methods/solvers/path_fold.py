@@ -23,6 +23,7 @@ class Fold:
         self.X, self.train, self.n = X, train, len(train)
         self.order, self.weights = np.concatenate([train, held]), weights
         self.means, self.whitening = _whitening(X, train)
+        self._rough_whitening = self.whitening.mT.astype(np.float32, "C")
         self.R = np.ascontiguousarray((Y - Y[..., train].mean(-1, keepdims=True))[..., self.order])
         self.slots, self.members = np.full(len(X), -1), np.arange(0)
         self.Q = np.empty((0, X.shape[1], len(self.order)))
@@ -69,8 +70,8 @@ class Fold:
         """(problems, entries of Q_g'R, groups). For single columns, `_factors` has the scale."""
         problems, _, groups, size = products.shape
         if size > 1:
-            by_group = products.reshape(-1, groups, size).transpose(1, 2, 0).astype(float, "C")
-            products = (self.whitening @ by_group).T.astype(np.float32, "C")
+            by_group = products.reshape(-1, groups, size).swapaxes(0, 1) @ self._rough_whitening
+            products = np.ascontiguousarray(by_group.transpose(1, 2, 0))
         return products.reshape(problems, -1, groups)
 
     def _admit(self, groups: Array) -> None:
