@@ -138,11 +138,11 @@ def standing_tables(comparisons: Comparisons, settings: list[str]) -> list[Table
         f"{reference}."
     )
     if any(standing.published_settings for standing in standings.values()):
-        note += " The last column is above 1 where the method beats the lowest published MSPE."
+        note += " Published/ours is above 1 where the method beats the lowest published MSPE."
     if any("[" in cell.text for row in rows for cell in row[1:]):
         note += " [n] Over only n settings, so not comparable with a figure over other settings."
     if len(comparisons.summary.complete(settings)) < len(standings):
         note += " Ranks are among the methods that have a result in every setting."
     title = f"Across {counted(len(settings), 'setting')}"
-    table = Table(title, [*header, "Published best / ours"], rows, note=note)
+    table = Table(title, [*header, "Published/ours"], rows, note=note)
     return filled([table.without_empty_columns()])

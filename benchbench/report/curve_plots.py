@@ -5,12 +5,14 @@ from functools import partial
 from typing import Any
 
 import numpy as np
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from benchbench.report.details import recorded
 from benchbench.report.plotting import TRUTH, Looks, Plot, featured, legend, pages
 from benchbench.report.style import INK, panels, wrapped
 from benchbench.report.summary import Scenario, Summary
+from benchbench.report.text import shortest
 
 # More lines or rows of panels than this cannot be read; the most accurate methods are drawn.
 _METHODS = 4
@@ -34,9 +36,19 @@ def _first_replicate(summary: Summary, setting: str) -> dict[str, list[Curve]]:
     return max(by_seed.values(), key=len, default={})
 
 
+def _plain_ticks(panel: Axes) -> None:
+    """Each tick says its whole value; a common factor or offset would lie under the title."""
+    for axis in (panel.xaxis, panel.yaxis):
+        axis.set_major_formatter(lambda value, _: shortest(value).replace("-", "−"))
+
+
 def coefficients(summary: Summary, scenario: Scenario, looks: Looks) -> Iterator[Plot]:
     for key, ending in featured(summary, scenario).items():
-        linear = {m: c for m, c in _first_replicate(summary, key).items() if "estimated" in c[0]}
+        linear = {
+            method: curves
+            for method, curves in _first_replicate(summary, key).items()
+            if any(np.any(curve.get("estimated", 0)) for curve in curves)
+        }
         if not linear:
             continue
         shown = dict(list(linear.items())[:_METHODS])
@@ -46,6 +58,10 @@ def coefficients(summary: Summary, scenario: Scenario, looks: Looks) -> Iterator
         caption += f" and the {_METHODS} most accurate linear methods." if shown != linear else "."
         if "true" in curves[0]:
             title = "Estimated and true coefficient functions"
+            caption += (
+                " Only shapes in which the curves vary can be estimated: if every curve "
+                "integrates to zero, the level of its function cannot."
+            )
         elif len({tuple(curve["index"] for curve in own) for own in shown.values()}) > 1:
             caption += " A method is drawn only for the curves that weigh most in its own fit."
         yield Plot(f"coefficients{ending}", title, caption, partial(_coefficients, shown, looks))
@@ -65,8 +81,7 @@ def _coefficients(shown: dict[str, list[Curve]], looks: Looks) -> Figure:
             f"{wrapped(curve['responses'][k], 14, 1)} on {wrapped(curve['name'], 14, 1)}"
         )
         panel.locator_params(nbins=4)
-        panel.ticklabel_format(useOffset=False, style="plain")
-        panel.yaxis.set_major_formatter("{x:.4g}")
+        _plain_ticks(panel)
     entries = [(method, {"color": looks[method]["color"]}) for method in shown]
     legend(figure, entries + [("true function", TRUTH)] * ("true" in curves[0]))
     return figure
@@ -89,7 +104,7 @@ def _samples(curves: list[Curve]) -> Figure:
             panel.plot(curve["grid"], sample, color=str(grey), linewidth=0.8)
         panel.set_title(wrapped(curve["name"], 28, 1))
         panel.locator_params(nbins=4)
-        panel.yaxis.set_major_formatter("{x:.6g}")
+        _plain_ticks(panel)
     return figure
 
 
@@ -139,8 +154,7 @@ def _predictions(
             panel.set_title(wrapped(method, 22, 2) if i == 0 else "")
         row[0].set_ylabel(wrapped(name, 22, 2))
         row[0].locator_params(nbins=3)
-        for axis in (row[0].xaxis, row[0].yaxis):
-            axis.set_major_formatter("{x:.6g}")
+        _plain_ticks(row[0])
     figure.supxlabel("Observed")
     figure.supylabel("Predicted")
     return figure

@@ -44,7 +44,7 @@ def write_figures(summary: Summary, folder: Path) -> Pictures:
         overview = accuracy_plots.overview(summary, looks)
         pictures: Pictures = {None: list(_saved(overview, folder, "all", index))}
         for scenario in summary.scenarios:
-            stem = re.sub(r"[^a-z0-9]+", "_", scenario.name.lower())[:60]
+            stem = re.sub(r"[^a-z0-9]+", "_", scenario.name.lower())[:60].strip("_") or "scenario"
             while stem in stems:
                 stem += "_"
             stems.add(stem)

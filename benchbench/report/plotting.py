@@ -13,7 +13,7 @@ from matplotlib.ticker import Locator
 
 from benchbench.report.style import INK, wrapped
 from benchbench.report.summary import Scenario, Summary
-from benchbench.report.text import number, value_text
+from benchbench.report.text import shortest, value_text
 
 # The keywords that draw each method, by its label.
 Looks = dict[str, dict[str, Any]]
@@ -97,13 +97,7 @@ def logarithmic(axis: Axis, most: int = 6) -> None:
         axis.set_view_interval((low + high) / 2 - 0.2, (low + high) / 2 + 0.2, ignore=True)
         axis.axes.set(**{f"autoscale{axis.axis_name}_on": False})  # type: ignore[attr-defined]
     axis.set_major_locator(_Decades(most))
-    axis.set_major_formatter(lambda value, _: _round_value(value))
-
-
-def _round_value(logarithm: float) -> str:
-    value = 10.0 ** min(logarithm, 308)
-    digits = 1 if float(f"{value:.0e}") == float(f"{value:.1e}") else 2
-    return number(value, digits).removeprefix("1×")
+    axis.set_major_formatter(lambda value, _: shortest(10.0 ** min(value, 308)))
 
 
 def legend(figure: Figure, entries: Iterable[tuple[str, dict[str, Any]]]) -> None:
@@ -112,7 +106,9 @@ def legend(figure: Figure, entries: Iterable[tuple[str, dict[str, Any]]]) -> Non
     handles, labels = zip(*pairs, strict=True)
     longest = max(len(line) for label in labels for line in label.split("\n"))
     width, height = figure.get_size_inches()
-    columns = max(1, min(len(labels), int(width / (0.55 + 0.072 * longest))))
-    lines = -(-len(labels) // columns) * (1 + any("\n" in label for label in labels))
+    columns = max(1, min(len(labels), int(width / (0.5 + 0.066 * longest))))
+    rows = -(-len(labels) // columns)
+    columns = -(-len(labels) // rows)
+    lines = rows + min(rows, sum("\n" in label for label in labels))
     figure.set_size_inches(width, height + 0.18 * lines + 0.1)
     figure.legend(handles, labels, loc="outside lower center", ncols=columns, columnspacing=1.2)

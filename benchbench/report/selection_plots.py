@@ -26,9 +26,9 @@ def operating_points(summary: Summary, scenario: Scenario, looks: Looks) -> Iter
         ]
         if defined := [point for point in means if not np.isnan(point).any()]:
             points[method] = np.array(defined)
-    # At specificity 0 they would squeeze the selectors into a corner.
-    keeping_all = [method for method, xy in points.items() if (xy == (0, 1)).all()]
-    points = {method: xy for method, xy in points.items() if method not in keeping_all}
+    # They would squeeze the methods that do select into a corner.
+    trivial = [m for m, xy in points.items() if (xy == (0, 1)).all() or (xy == (1, 0)).all()]
+    points = {method: xy for method, xy in points.items() if method not in trivial}
     if not points:
         return
 
@@ -47,8 +47,8 @@ def operating_points(summary: Summary, scenario: Scenario, looks: Looks) -> Iter
         return figure
 
     caption = "Mean of each method in each setting; upper right is better."
-    if keeping_all:
-        caption += f" Left out for always using every curve: {listed(keeping_all)}."
+    if trivial:
+        caption += f" Left out for always using every curve, or none: {listed(trivial)}."
     yield Plot("selection", "Sensitivity against specificity", caption, draw)
 
 
@@ -58,7 +58,7 @@ def selection_frequencies(summary: Summary, scenario: Scenario, looks: Looks) ->
             method: found
             for method in scenario.methods
             if (found := recorded(summary.fits(key, method), "selection"))
-            and frequencies(found, "selected").min() < 1
+            and 0 < frequencies(found, "selected").mean() < 1
         }
         if not selections:
             continue

@@ -24,6 +24,12 @@ def number(value: float, digits: int = 3) -> str:
     return _with_aside(value, math.nan, digits)
 
 
+def shortest(value: float) -> str:
+    """A round value without trailing zeros, as on an axis."""
+    digits = next(d for d in range(1, 11) if float(f"{value:.{d - 1}e}") == float(f"{value:.9e}"))
+    return number(value, digits).removeprefix("1×")
+
+
 def to_precision(value: float, standard_error: float, sd: float = math.nan, fewest: int = 2) -> str:
     """Down to the standard error's first digit, with `fewest` to five significant digits.
 

@@ -45,7 +45,7 @@ def made_up_fit(rng, n_curves=12, real=False, noise=0.1, names=None, n_points=32
     Y = rng.normal([10, 0.5], [2, 0.01], size=(8, 2))
     data = Replicate(X, Y, X, Y, Y, true, b)
     if real:
-        data = Replicate(X, Y, X, Y, response_names=tuple(names or ["fat", "water"])[:2])
+        data = Replicate(X, Y, X, Y, response_names=(*(names or ["fat"]), "water")[:2])
     model = SimpleNamespace(
         support_=rng.random(n_curves) < np.where(true, 0.9, noise),
         coef_functions_=X.split(b + noise * rng.normal(size=b.shape)),
