@@ -46,3 +46,12 @@ def shrunk_correlation(standardised: Array) -> Array:
     size = np.sum(correlation[apart] ** 2)
     intensity = min(1.0, variance[apart].sum() / size) if size > 0 else 1.0
     return (1 - intensity) * correlation + intensity * np.eye(m)
+
+
+def keep_constraints(coefficients: Array, responses: Array) -> Array:
+    """Projects the coefficients so that, say, responses with a constant sum are predicted so."""
+    _, values, right = np.linalg.svd(responses, full_matrices=False)
+    span = right[values > 1e-9 * values[0]]
+    # With as many responses as samples, some combinations are constant by necessity.
+    constrained = len(span) < min(len(responses) - 1, responses.shape[1])
+    return coefficients @ span.T @ span if constrained else coefficients

@@ -28,7 +28,6 @@ _MAX_LOCAL_POINTS = 20_000
 class Candidate(NamedTuple):
     """A fit to all responses, as the sum of its parts, and its held-out errors."""
 
-    name: str
     parts: list[Mixture]
     errors: Array
 
@@ -38,79 +37,101 @@ def fit_candidates(
 ) -> tuple[list[Candidate], Array]:
     """The candidates and each curve's inclusion probability. Responses are centred, of norm one."""
     (n, m), groups = responses.shape, samples.groups
-    smooth = smooth_kernels(predictors.n_points)
-    priors = [predictors.all_curves(kernel) for kernel in (*smooth, *ROUGH_KERNELS)]
-    spectra = [decompose(map(predictors.features, prior), n) for prior in priors]
+    curves = np.flatnonzero(predictors.varying).tolist()
+    # With more curves than samples, all curves together hardly tell one kernel from the next.
+    stride = 3 if len(curves) > n else 1
+    smooth, rough = smooth_kernels(predictors.n_points)[::stride], ROUGH_KERNELS[::stride]
+    priors = [predictors.all_curves(kernel) for kernel in (*smooth, *rough)]
+    spectra = [_spectrum(predictors, prior) for prior in priors]
 
     # The axes need a pilot fit, which is made on the responses' principal components.
     components = principal_axes(responses)
     evidence = [Fit(spectrum, components).evidence.sum() for spectrum in spectra]
-    pilot, curves = spectra[np.argmax(evidence)], np.flatnonzero(predictors.varying).tolist()
-    selects = len(curves) > 1
+    pilot, selects = spectra[np.argmax(evidence)], len(curves) > 1
     if selects:
-        sets, screen = SetPosterior(predictors, components), Screen(predictors, len(smooth))
+        sets = SetPosterior(predictors, components)
+        screen = Screen(predictors, len(sets.kernels))
         best = best_set(sets, screen, {})
         if best.score > max(evidence):
             pilot, curves = best.fit.spectrum, sorted(best.members)
     # One of m responses is the more likely to look like a signal by chance.
-    apart = Targets(responses, np.log(m))
-    axes = signal_axes(responses, pilot) if m > 1 else apart
-    views = {"responses": apart, "axes": axes} if m > 1 else {"responses": apart}
+    views = [Targets(responses, np.log(m))]
+    if m > 1:
+        views.append(signal_axes(responses, pilot))
 
-    candidates = []
-    for family, part in (("smooth", slice(len(smooth))), ("rough", slice(len(smooth), None))):
-        for view, targets in views.items():
-            mixture = _by_evidence(targets, priors[part], spectra[part])
-            candidates.append(Candidate(f"{family}, {view}", [mixture], mixture.held_out(groups)))
-    with_all = [Fit(spectrum, axes) for spectrum in spectra]
+    candidates = [
+        _by_evidence(targets, priors[family], spectra[family], groups)
+        for family in (slice(len(smooth)), slice(len(smooth), None))
+        for targets in views
+    ]
     states: list[ScoredSet] = []
     if selects:
-        sets.targets = axes
-        states = sample_posterior(sets, screen, best_set(sets, screen, best.members), rng)
-        candidates += _selected(sets, states, views, groups)
+        sets.targets = views[-1]
+        best = best_set(sets, screen, best.members)
+        states = sample_posterior(sets, screen, best, rng)
+        candidates += _selected(sets, best, states, views, groups)
     if 0 < sum(samples.curves.lengths[curves]) <= _MAX_LOCAL_POINTS:
         local = LocalPriors(predictors, curves, samples.labels)
-        candidates += _local(local, [pilot, *spectra], components, views, groups)
+        rivals = [Fit(spectrum, components).evidence for spectrum in (pilot, *spectra)]
+        # Cross-fitting is the dear step, so it is kept for where it promises something.
+        if local.evidence(components) > np.max(rivals, axis=0).sum():
+            candidates += _local(local, components, views, groups)
+    with_all = [Fit(spectrum, views[-1]) for spectrum in spectra]
     return candidates, _inclusion(predictors.varying, with_all, states)
 
 
-def _by_evidence(targets: Targets, priors: list[Prior], spectra: list[Spectrum]) -> Mixture:
+def _spectrum(predictors: Predictors, prior: Prior) -> Spectrum:
+    return decompose(map(predictors.features, prior), predictors.n_samples)
+
+
+def _by_evidence(
+    targets: Targets, priors: list[Prior], spectra: list[Spectrum], groups: Sequence[Array]
+) -> Candidate:
     fits = [Fit(spectrum, targets) for spectrum in spectra]
-    return Mixture(targets, priors, fits, normalise(np.array([fit.evidence for fit in fits]))[0])
+    weights = normalise(np.array([fit.evidence for fit in fits]))[0]
+    mixture = Mixture(targets, priors, fits, weights)
+    return Candidate([mixture], mixture.held_out(groups))
 
 
 def _selected(
-    sets: SetPosterior, states: list[ScoredSet], views: dict[str, Targets], groups: Sequence[Array]
+    sets: SetPosterior,
+    best: ScoredSet,
+    states: list[ScoredSet],
+    views: list[Targets],
+    groups: Sequence[Array],
 ) -> Iterator[Candidate]:
-    priors = [sets.prior(state.members) for state in states]
-    # The sets were drawn for all axes together.
+    """The average over the sampled sets, and again with a rough kernel if that fits as well."""
+    families = [([sets.prior(s.members) for s in states], [s.fit.spectrum for s in states])]
+    evidence = [
+        Fit(_spectrum(sets.predictors, sets.prior(best.members, kernel)), sets.targets).evidence
+        for kernel in ROUGH_KERNELS
+    ]
+    # The best set tuned a level for each member, which is worth about one in log evidence.
+    if np.sum(evidence, axis=1).max() > best.fit.evidence.sum() - len(best.members):
+        kernel = ROUGH_KERNELS[np.sum(evidence, axis=1).argmax()]
+        priors = [sets.prior(state.members, kernel) for state in states]
+        families.append((priors, [_spectrum(sets.predictors, prior) for prior in priors]))
+    # These densities drew the sets, for all axes together.
     log_densities = np.array([s.fit.held_out(groups)[1].sum(axis=1)[:, None] for s in states])
-    for view, targets in views.items():
-        mixture = Mixture(targets, priors, [Fit(state.fit.spectrum, targets) for state in states])
-        yield Candidate(f"selected, {view}", [mixture], mixture.held_out(groups, log_densities))
+    for priors, spectra in families:
+        for targets in views:
+            mixture = Mixture(targets, priors, [Fit(spectrum, targets) for spectrum in spectra])
+            yield Candidate([mixture], mixture.held_out(groups, log_densities))
 
 
 def _local(
-    local: LocalPriors,
-    rivals: list[Spectrum],
-    components: Targets,
-    views: dict[str, Targets],
-    groups: Sequence[Array],
-) -> Iterator[Candidate]:
-    """Cross-fitting is the dear step, so it is kept for priors whose evidence is promising."""
-
-    def promising(targets: Targets) -> bool:
-        best = np.max([Fit(spectrum, targets).evidence for spectrum in rivals], axis=0)
-        return bool(local.evidence(targets) > best.sum())
-
-    if promising(components):
-        fitted = local.cross_fit(components, list(views.values()), groups)
-        for view, (mixture, errors) in zip(views, fitted, strict=True):
-            yield Candidate(f"local, {view}", [mixture], errors)
-    each = [views["responses"].only(r) for r in range(len(views["responses"].loadings))]
-    if len(each) > 1 and any(map(promising, each)):
+    local: LocalPriors, components: Targets, views: list[Targets], groups: Sequence[Array]
+) -> list[Candidate]:
+    """With places that the responses share, and with each response's own."""
+    fitted = local.cross_fit(components, views, groups)
+    candidates = [Candidate([mixture], errors) for mixture, errors in fitted]
+    responses = views[0]
+    if len(responses.loadings) > 1:
+        each = map(responses.only, range(len(responses.loadings)))
         parts, pieces = zip(*(local.cross_fit(one, [one], groups)[0] for one in each), strict=True)
-        yield Candidate("local, each response its own", list(parts), sum(pieces))
+        candidates.append(Candidate(list(parts), sum(pieces)))
+    # One that does worse than the mean has only fitted noise, and could win weight by chance.
+    return [one for one in candidates if np.sum(one.errors**2) < np.sum(responses.values**2)]
 
 
 def _inclusion(varying: Array, with_all: list[Fit], states: list[ScoredSet]) -> Array:

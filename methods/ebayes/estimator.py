@@ -11,6 +11,8 @@ from benchbench.curves import Array, Curves
 from benchbench.errors import InputError
 from benchbench.estimator import LinearFunctionalRegressor
 
+from ..solvers.threads import one_thread
+from .axes import keep_constraints
 from .candidates import fit_candidates
 from .priors import Predictors
 from .samples import merge_repeats
@@ -57,13 +59,13 @@ class EBayes(LinearFunctionalRegressor):
         noise = np.zeros(Y.shape[1])
         self._stack = None
         if self._varying.any() and predictors.varying.any():
-            candidates, inclusion = fit_candidates(
-                predictors, responses / self._scales, samples, rng
-            )
+            responses /= self._scales
+            with one_thread():
+                candidates, inclusion = fit_candidates(predictors, responses, samples, rng)
             self._stack = Stack(predictors, candidates, samples.counts)
             mean, variance = self._stack.moments()
             units = predictors.to_user_units[:, None] * self._scales
-            functions[:, self._varying] = mean * units
+            functions[:, self._varying] = keep_constraints(mean, responses) * units
             spreads[:, self._varying] = np.sqrt(variance) * units
             noise[self._varying] = np.sqrt(self._stack.noise) * self._scales
         else:

@@ -53,6 +53,12 @@ class Spectrum(NamedTuple):
         """The gain g for each of `RATIOS`."""
         return RATIOS * len(self.vectors) / (self.values.sum() or 1.0)
 
+    def dual(self) -> Array:
+        """D, such that the columns of Z' D are the unit eigenvectors of Z' Z."""
+        # Z' would magnify the trace of the leading vectors that rounding leaves in the last ones.
+        vectors, triangle = np.linalg.qr(self.vectors[:, ::-1])
+        return (vectors * np.sign(triangle.diagonal()))[:, ::-1] / np.sqrt(self.values)
+
 
 def decompose(pieces: Iterable[Array], n_samples: int) -> Spectrum:
     """The spectrum of Z Z', where Z is the pieces side by side; works on the smaller side."""

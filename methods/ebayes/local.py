@@ -18,6 +18,8 @@ _ITERATIONS = 8
 _FOLDS = 5
 # The variances are learnt from at most this many samples, which bounds their cost.
 _MAX_SAMPLES = 500
+# A little more than a degree of freedom gains in log evidence by fitting noise.
+_COST = 1.25
 
 
 def learn_variances(features: Array, targets: Array) -> Array:
@@ -52,10 +54,10 @@ class LocalPriors:
         self.folds = labels % _FOLDS
 
     def evidence(self, targets: Targets) -> float:
-        """The log Bayes factor with variances learnt on all samples, less one for each in use."""
+        """The log Bayes factor with variances learnt on all samples, less a cost for their use."""
         variances = learn_variances(self.features, targets.values)
         fit = Fit(decompose([self.features * np.sqrt(variances)], len(self.features)), targets)
-        return float(fit.evidence.sum() - fit.shrinkage.sum(axis=0).max())
+        return float(fit.evidence.sum() - _COST * fit.shrinkage.sum(axis=0).max())
 
     def cross_fit(
         self, teacher: Targets, views: Sequence[Targets], groups: Sequence[Array]

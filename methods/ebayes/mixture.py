@@ -57,7 +57,7 @@ class Mixture:
         size = predictors.matrix.shape[1] if new is None else len(new)
         mean, square = np.zeros((2, size, len(self.loadings)))
         for prior, fit, weight in zip(self.priors, self.fits, self.weights, strict=True):
-            dual = fit.spectrum.vectors / np.sqrt(fit.spectrum.values)
+            dual = fit.spectrum.dual()
             coefficients = fit.coefficients(counts)
             along, across = fit.variances()
             for rows, norms, coordinates in functionals(predictors, prior, dual):

@@ -10,16 +10,21 @@ from benchbench.curves import Array
 from .screening import Screen
 from .sets import WEIGHT_SD, Member, ScoredSet, SetPosterior, without
 
-_STEPS = 800
-_THINNING = 8
+_MIN_STEPS, _MAX_STEPS = 50, 400
+# Steps times samples times the square of the rank. Where steps are dear, the data are many and
+# the posterior is narrow, so a shorter chain loses little.
+_MAX_WORK = 4e9
+_THINNING = 10
 
 
 def sample_posterior(
     posterior: SetPosterior, screen: Screen, start: ScoredSet, rng: np.random.Generator
 ) -> list[ScoredSet]:
     """Equally weighted draws. The chain starts at the mode, so its burn-in is short."""
-    chain = run_chain(posterior, start, visit_rates(posterior, screen, start), _STEPS, rng)
-    return list(islice(chain, _STEPS // 10, None, _THINNING))
+    n, rank = start.fit.spectrum.vectors.shape
+    steps = int(np.clip(_MAX_WORK / (n * rank**2 + 1), _MIN_STEPS, _MAX_STEPS))
+    chain = run_chain(posterior, start, visit_rates(posterior, screen, start), steps, rng)
+    return list(islice(chain, steps // 10, None, _THINNING))
 
 
 def visit_rates(posterior: SetPosterior, screen: Screen, start: ScoredSet) -> Array:

@@ -32,6 +32,10 @@ def merge_repeats(curves: Curves, Y: Array) -> Samples:
     """
     labels, counts = units(curves), None
     first = first_copies(np.column_stack([labels, Y]))
+    n_kept, n_levels = len(np.unique(first)), len(np.unique(first_copies(Y)))
+    if n_kept > labels.max() + 1 and n_kept >= 2 * n_levels:
+        # Responses such as classes or ratings agree by chance, so only copies are repeats.
+        first = first_copies(np.column_stack([first_copies(curves.matrix), Y]))
     rows, merged, sizes = np.unique(first, return_inverse=True, return_counts=True)
     if len(rows) < len(Y):
         shifts = np.zeros((len(rows), curves.shape[1]))  # from the first, so copies stay exact

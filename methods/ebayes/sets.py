@@ -8,7 +8,7 @@ from scipy.special import gammaln
 from benchbench.curves import Array
 
 from .likelihood import Fit, Targets, decompose, normalise
-from .priors import Predictors, Prior, Term, smooth_kernels
+from .priors import Kernel, Predictors, Prior, Term, smooth_kernels
 
 # The prior probability of k curves falls by this factor with each curve.
 SIZE_DECAY = 0.7
@@ -46,21 +46,23 @@ class SetPosterior:
         # The curves' levels scatter around a common one, which is equally likely to be any.
         levels = np.arange(len(self.kernels))
         self._scatter = normalise(-0.8 * np.abs(levels[:, None] - levels))[0]
-        self._features: dict[tuple[int, int], tuple[Array, float]] = {}
+        self._features: dict[tuple[int, Kernel], tuple[Array, float]] = {}
 
-    def _unit_features(self, curve: int, level: int) -> tuple[Array, float]:
+    def _unit_features(self, curve: int, kernel: Kernel) -> tuple[Array, float]:
         """Features that explain a variance of one, and the weight that makes them so."""
-        if (curve, level) not in self._features:
-            features = self.predictors.features(Term(curve, curve + 1, self.kernels[level]))
+        if (curve, kernel) not in self._features:
+            features = self.predictors.features(Term(curve, curve + 1, kernel))
             weight = len(features) / max(np.sum(features**2), 1e-20)
-            self._features[curve, level] = features * np.sqrt(weight), weight
-        return self._features[curve, level]
+            self._features[curve, kernel] = features * np.sqrt(weight), weight
+        return self._features[curve, kernel]
 
-    def prior(self, members: Members) -> Prior:
-        return tuple(
-            Term(j, j + 1, self.kernels[level], self._unit_features(j, level)[1] * np.exp(weight))
-            for j, (level, weight) in members.items()
-        )
+    def prior(self, members: Members, kernel: Kernel | None = None) -> Prior:
+        """The members' prior; a `kernel` takes the place of their own."""
+        terms = []
+        for j, (level, log_weight) in members.items():
+            own = kernel or self.kernels[level]
+            terms.append(Term(j, j + 1, own, self._unit_features(j, own)[1] * np.exp(log_weight)))
+        return tuple(terms)
 
     def log_size_prior(self, size: int) -> float:
         """The log prior probability of one particular set of this size."""
@@ -75,7 +77,7 @@ class SetPosterior:
 
     def score(self, members: Members) -> ScoredSet:
         pieces = (
-            self._unit_features(j, level)[0] * np.exp(log_weight / 2)
+            self._unit_features(j, self.kernels[level])[0] * np.exp(log_weight / 2)
             for j, (level, log_weight) in members.items()
         )
         fit = Fit(decompose(pieces, self.predictors.n_samples), self.targets)

@@ -1,0 +1,77 @@
+"""Each stress design breaks the assumption that it names."""
+
+import numpy as np
+import pytest
+from scipy.stats import kurtosis
+
+from benchbench.errors import InputError
+from benchbench.simulations import stress
+
+
+def draw(design, **settings):
+    return design(n=5, n_test=4000, n_points=32, **settings).replicate(0, 0)
+
+
+def linear_part(data):
+    return 1 + data.X_test.matrix @ (data.X_test.weights[:, None] * data.true_coefficients)
+
+
+@pytest.mark.parametrize("design", [stress.Spiky, stress.Dense, stress.FullRank, stress.HeavyTails])
+@pytest.mark.parametrize("m", [1, 5])
+def test_the_signal_is_linear_with_variance_one(design, m):
+    data = draw(design, m=m)
+    np.testing.assert_allclose(data.F_test, linear_part(data), atol=1e-12)
+    assert data.F_test.var(axis=0).mean() == pytest.approx(1, rel=0.1)
+
+
+def test_spiky_coefficients_are_mostly_zero():
+    sizes = np.abs(stress.Spiky(n_test=1).replicate(0, 0).true_coefficients).max(axis=1)
+    assert np.mean(sizes > 0.01 * sizes.max()) < 0.25
+
+
+def test_dense_has_every_curve():
+    assert draw(stress.Dense).true_support.tolist() == [True] * 20
+
+
+def test_full_rank_with_unequal_correlated_noise():
+    data = draw(stress.FullRank)
+    noise = data.Y_test - data.F_test
+    assert np.linalg.matrix_rank(data.true_coefficients) == 5
+    np.testing.assert_allclose(noise.std(axis=0)[[0, 2, 4]], [0.1, 0.3, 0.9], rtol=0.05)
+    np.testing.assert_allclose(np.corrcoef(noise.T)[0], 0.7 ** np.arange(5), atol=0.05)
+
+
+def test_noisy_curves_hide_the_curve_behind_the_responses():
+    clean, noisy = (draw(stress.NoisyCurves, curve_sigma=sigma) for sigma in (0, 0.5))
+    np.testing.assert_array_equal(clean.Y_test, noisy.Y_test)
+    assert np.std(noisy.X_test.matrix - clean.X_test.matrix) == pytest.approx(0.5, rel=0.02)
+    assert np.std(noisy.X_train.matrix - clean.X_train.matrix) == pytest.approx(0.5, rel=0.2)
+
+
+def test_heavy_tails():
+    data = draw(stress.HeavyTails)
+    noise = (data.Y_test - data.F_test).ravel()
+    assert kurtosis(noise) > 5
+    assert noise.std() == pytest.approx(0.3, rel=0.15)
+
+
+def test_no_linear_fit_reaches_the_nonlinear_signal():
+    data = draw(stress.Nonlinear)
+    X = np.column_stack([np.ones(4000), data.X_test.matrix])
+    assert np.linalg.lstsq(X, data.F_test)[1].mean() / 4000 > 0.3
+    assert np.std(data.Y_test - data.F_test) == pytest.approx(0.3, rel=0.03)
+    assert data.true_coefficients is None
+
+
+def test_no_signal():
+    data = draw(stress.NoSignal)
+    assert (data.F_test == 1).all()
+    assert not data.true_support.any()
+
+
+@pytest.mark.parametrize(
+    ("design", "key"), [(stress.Dense, "p"), (stress.NoisyCurves, "curve_sigma")]
+)
+def test_bad_settings_are_refused(design, key):
+    with pytest.raises(InputError, match=key):
+        design(**{key: -1})
