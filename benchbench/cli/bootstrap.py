@@ -4,13 +4,13 @@ import argparse
 from dataclasses import replace
 
 from benchbench.cli import data_arguments, predictions, training
-from benchbench.cli.list import plugin_arguments
+from benchbench.cli.arguments import Parser, with_plugin_dir
 from benchbench.cli.terminal import say
 from benchbench.files.options import spelling
 
 
 def main(arguments: list[str]) -> int:
-    parser = argparse.ArgumentParser(
+    parser = Parser(
         "benchbench bootstrap",
         description="Predict new samples with intervals, refitting any method to resamples.",
     )
@@ -18,7 +18,7 @@ def main(arguments: list[str]) -> int:
     parser.add_argument("--new", nargs="+", required=True, help="the samples to predict")
     parser.add_argument("--resamples", type=int, default=1000, metavar="N", help="default: 1000")
     predictions.add_output(parser)
-    given = plugin_arguments(parser, arguments)
+    given = with_plugin_dir(parser, arguments)
     with spelling("--", " "):
         _bootstrap(given)
     return 0

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from benchbench.cli import data_arguments, training
-from benchbench.cli.list import plugin_arguments
+from benchbench.cli.arguments import Parser, with_plugin_dir
 from benchbench.errors import InputError
 from benchbench.files.options import spelling
 from benchbench.report.text import number, one_line
@@ -19,7 +19,7 @@ if TYPE_CHECKING:
 
 
 def main(arguments: list[str]) -> int:
-    parser = argparse.ArgumentParser(
+    parser = Parser(
         "benchbench fit", description="Fit a linear method to your data, and save the model."
     )
     training.add_training(parser)
@@ -27,7 +27,7 @@ def main(arguments: list[str]) -> int:
     add("--output", type=data_arguments.user_path, default="model.npz", help="default: model.npz")
     add("--folds", type=int, default=10, help="of the cross-validation (default: 10)")
     add("--bootstrap", type=int, metavar="N", help="save N resampled fits, for intervals")
-    given = plugin_arguments(parser, arguments)
+    given = with_plugin_dir(parser, arguments)
     with spelling("--", " "):
         _fit(given)
     return 0

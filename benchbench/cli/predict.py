@@ -1,14 +1,14 @@
 """`benchbench predict`: predict new samples with a saved model."""
 
-import argparse
 from dataclasses import asdict
 
 from benchbench.cli import data_arguments, predictions
+from benchbench.cli.arguments import Parser
 from benchbench.files.options import spelling
 
 
 def main(arguments: list[str]) -> int:
-    parser = argparse.ArgumentParser(
+    parser = Parser(
         "benchbench predict",
         description="Predict new samples, with intervals if the model was fitted with --bootstrap.",
     )

@@ -6,12 +6,14 @@ from pathlib import Path
 
 from benchbench.errors import InputError
 from benchbench.files.arrays import MODEL_KEY, NamedArray, read_mat, read_numpy
+from benchbench.files.cells import looks_numeric
+from benchbench.files.framing import find_table
 from benchbench.files.headers import find
 from benchbench.files.options import ReadOptions
 from benchbench.files.rfiles import read_r
-from benchbench.files.sheets import missing_marks, read_delimited, read_workbook
+from benchbench.files.sheets import Sheet, missing_marks, read_delimited, read_workbook
 from benchbench.files.storage import content, reading
-from benchbench.files.table import Table, find_table
+from benchbench.files.table import Table
 
 _R_STARTS = (b"RDX", b"RDA", b"RDB", b"X\n\0\0", b"A\n2\n", b"A\n3\n")
 
@@ -56,10 +58,17 @@ def read_contents(path: Path, options: ReadOptions) -> Contents:
         del data
     names = [sheet.name for sheet in sheets]
     ignored = [names[j] for name in options.names("ignore") for j in find(name, names)]
+    if len(sheets) > 1:
+        ignored += [s.name for s in sheets if s.cells.size and _is_remark(s)]
     tables = [find_table(sheet, options) for sheet in sheets if sheet.name not in ignored]
     if not any(tables) and not ignored:
         raise InputError(f"{path} is empty; check that it was saved or copied in full")
     return Contents(path, [table for table in tables if table], ignored=ignored)
+
+
+def _is_remark(sheet: Sheet) -> bool:
+    """Words alone, and no table such as one of ids and groups."""
+    return min(sheet.cells.shape) == 1 and not any(map(looks_numeric, sheet.cells.flat))
 
 
 def is_model(path: Path) -> bool:

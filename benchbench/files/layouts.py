@@ -23,6 +23,8 @@ from benchbench.files.parts import FEW_POINTS, Context, Curve, Part, columns_nam
 from benchbench.files.table import Table
 from benchbench.files.wide import families, wide_part
 
+_MOST_LABELS = 50_000
+
 
 def table_part(table: Table, path: Path, context: Context) -> Part:
     options = context.options
@@ -59,7 +61,7 @@ def listed_ids(table: Table, options: ReadOptions) -> list[str]:
 
 
 def _widest_family(table: Table) -> int:
-    return max(map(len, families(table).values()), default=0)
+    return max(map(len, families(table.headers).values()), default=0)
 
 
 def _without_ignored(table: Table, options: ReadOptions) -> Table:
@@ -90,10 +92,13 @@ def _layout(table: Table, context: Context) -> tuple[str | None, int]:
         return (chosen if chosen == "rows" else None), lead
     if chosen:
         return chosen, lead
-    labels = table.text(lead)[:5000]
+    labels = table.text(lead)[:_MOST_LABELS]
     if any(find(name, labels) for name in options.names("responses") if not name.isdigit()):
         return "columns", lead
-    if not _runs_down(table, lead, context):
+    if _holds_expected(labels, context) and not _holds_expected(table.headers, context):
+        if is_id_header(table.headers[lead]):
+            return "columns", lead
+    elif not _runs_down(table, lead, context):
         return None, lead
     if context.knows(others) and len(others) > 1:
         return "columns", lead
@@ -141,11 +146,8 @@ def _runs_down(table: Table, lead: int, context: Context) -> bool:
         return False
     if not is_monotone(down):
         return is_axis_header(corner) and len(set(labels)) * 3 > 2 * len(labels) and len(across) < 3
-    fits_down = _expects(context, down)
-    if fits_down != any(
-        _expects(context, np.array([*f.values()])) for f in families(table).values()
-    ):
-        return fits_down
+    if _holds_expected(table.headers, context) and not _holds_expected(labels, context):
+        return False
     if len(across) < 3:
         fractional = (down != down.round()).any() and _widest_family(table) < FEW_POINTS
         return is_axis_header(corner) or fractional or context.knows([table.name])
@@ -161,10 +163,17 @@ def _runs_down(table: Table, lead: int, context: Context) -> bool:
     )
 
 
-def _expects(context: Context, grid: np.ndarray) -> bool:
+def _holds_expected(labels: list[str], context: Context) -> bool:
+    """Whether the labels give the grid of a model's curve once, unlike those of long format."""
     expected = context.expected
-    return expected is not None and any(
-        (matching_points(grid, block.grid) >= 0).all() for block in expected.blocks
+    if expected is None or not expected.has_grids or len(set(labels)) <= len(labels) / 2:
+        return False
+    grids = {tuple(family.values()) for family in families(labels).values()}
+    return any(
+        (matching_points(np.array(grid), block.grid) >= 0).all()
+        for grid in grids
+        for block in expected.blocks
+        if len(grid) >= len(block.grid)
     )
 
 

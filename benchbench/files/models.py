@@ -18,6 +18,7 @@ from benchbench.files.arrays import MODEL_KEY, read_numpy
 from benchbench.files.assembly import Dataset
 from benchbench.files.dataset import Paths, checked_options, data_files, read_dataset
 from benchbench.files.expectation import Expectation
+from benchbench.files.formats import is_model
 from benchbench.files.storage import reading
 from benchbench.refits import CheckedData
 from benchbench.scaling import Reach
@@ -108,11 +109,12 @@ def save_model(
 def load_model(path: str | PathLike[str]) -> SavedModel:
     """The model that `benchbench fit` saved. Nothing in the file is run or unpickled."""
     path, kind = Path(path).expanduser(), "a benchbench model"
-    with reading(path, kind), path.open("rb") as file:
-        is_zip = file.read(2) == b"PK"
-    arrays = {k: a.values for k, a in read_numpy(path, kind).items()} if is_zip else {}
-    if MODEL_KEY not in arrays:
+    if not is_model(path):
+        with reading(path, kind), path.open("rb") as file:
+            if MODEL_KEY.encode() in file.read(200):
+                raise ValueError("it is cut short")
         raise InputError(f"{path} is not {kind}; name the file that `benchbench fit` wrote")
+    arrays = {key: array.values for key, array in read_numpy(path, kind).items()}
     with reading(path, kind):
         facts = json.loads(arrays.pop(MODEL_KEY).item())
         if facts["format"] > FORMAT:

@@ -132,9 +132,9 @@ def id_column(table: Table, options: ReadOptions, free: Sequence[int]) -> int | 
             ranks[j] = 0 if distinct else 1
         elif distinct and words:
             ranks[j] = 2 if j == free[0] else 3
-        elif j == free[0] <= 1 and (words or whole) and is_unnamed(header):
+        elif j == free[0] <= 1 and (words or whole or distinct) and is_unnamed(header):
             ranks[j] = 2
-        elif j == 0 and distinct and whole and table.has_header:
+        elif j == 0 and distinct and (whole or np.isinf(values).sum() > 1) and table.has_header:
             ranks[j] = 4
     return min(ranks, key=ranks.__getitem__, default=None)
 

@@ -1,6 +1,7 @@
 """Which of the curves that were found are used, and under what names."""
 
 from collections import Counter
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -66,14 +67,17 @@ def match_curves(parts: list[Part], expected: Curves, notes: list[str]) -> None:
     found = [curve for part in parts for curve in part.curves]
     by_name = {fold(curve.name): curve for curve in found}
     pairs = {by_name[fold(name)]: name for name in expected.names if fold(name) in by_name}
-    grids = dict(zip(expected.names, expected.grids, strict=True))
-    for name in [name for name in expected.names if fold(name) not in by_name]:
+    if not pairs and _one_array([c.name for c in found]) == _one_array(expected.names) > 1:
+        pairs = dict(zip(found, expected.names, strict=True))
+        notes.append(f"Curves '{found[0].name}', ... were taken for '{expected.names[0]}', ...")
+    grids, paired = dict(zip(expected.names, expected.grids, strict=True)), {*pairs.values()}
+    for name in [name for name in expected.names if name not in paired]:
         spare = [curve for curve in found if curve not in pairs]
         likely = [curve for curve in spare if not curve.doubtful] or spare
         if expected.n_curves > 1 or len(likely) > 1:  # then only its grid can tell which it is
             likely = [c for c in likely if _points(c, grids[name], expected.has_grids) is not None]
-            twins = [n for n in grids if np.array_equal(grids[n], grids[name])]
-            likely = [] if {*twins} - {name, *pairs.values()} else likely
+            twins = sum(np.array_equal(grid, grids[name]) for grid in grids.values())
+            likely = likely if twins == 1 else []
         if len(likely) != 1:
             raise InputError(
                 f"the model needs the curve '{name}', but the data have "
@@ -87,6 +91,12 @@ def match_curves(parts: list[Part], expected: Curves, notes: list[str]) -> None:
             _on_grid(replace(curve, name=pairs[curve]), grids[pairs[curve]], expected, notes)
             for curve in part.curves
         ]
+
+
+def _one_array(names: Sequence[str]) -> int:
+    """The number of names if they are X.1, X.2, ..., as those of one array's curves are; else 0."""
+    array = names[0].rpartition(".")[0]
+    return len(names) * all(name == f"{array}.{j}" for j, name in enumerate(names, 1))
 
 
 def _points(curve: Curve, grid: Array, has_grid: bool) -> Array | None:

@@ -117,7 +117,8 @@ def _separator(lines: list[str]) -> str:
         split = sum(len(row) > 1 for row in rows)
         digits = sum(len(c) for row in rows if row[1:] for c in map(str.strip, row) if _number(c))
         if split and (digits or split > len(rows) / 2):
-            scores[separator] = (digits, separator != " ", split)
+            # Spaces also split titles and notes, so they must do far better to be chosen.
+            scores[separator] = (digits / (1 + (separator == " ")), separator != " ", split)
     best = max(scores, key=scores.__getitem__, default="\t")
     # One column of text with spaces, or of decimal commas, under a header that is not split.
     lone = sample and all(line.count(best) <= 1 for line in sample) and best not in sample[0]

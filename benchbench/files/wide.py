@@ -29,7 +29,7 @@ def wide_part(table: Table, context: Context) -> Part:
             values, headers = table.numbers(columns), tuple(table.headers[j] for j in columns)
             curves.append(Curve(name, values, _own_grid(table, columns), headers=headers))
             used.update(columns)
-    for pattern, points in families(table).items():
+    for pattern, points in families(table.headers).items():
         free = {j: position for j, position in points.items() if j not in used}
         if not table.has_header:
             free = _without_labels(table, free, context)
@@ -62,10 +62,10 @@ def _run(table: Table, name: str, context: Context) -> list[int]:
     return [] if wrong else [place[fold(header)] for header in wanted]
 
 
-def families(table: Table) -> dict[Pattern, dict[int, float]]:
+def families(headers: list[str]) -> dict[Pattern, dict[int, float]]:
     """The columns whose headers differ only in a position, with each one's position."""
     found: dict[Pattern, dict[int, float]] = {}
-    for j, item in enumerate(positions(table.headers)):
+    for j, item in enumerate(positions(headers)):
         if item:
             found.setdefault(item[0], {})[j] = item[1]
     return found
@@ -140,8 +140,9 @@ def _refuse_foreign_ends(table: Table, grid: Array, values: Array, headers: list
     for end, at, names in ((jumps, grid, headers), (jumps[::-1], grid[::-1], headers[::-1])):
         for k in reversed(range(min(10, len(grid) // 4))):
             if end[k] > 5 * end[k + 1 : k + 6].max() > 0:
+                low, high = sorted(at[[k + 1, -1]])
                 raise InputError(
                     f"in {table.source}, the values jump between columns '{names[k]}' and "
                     f"'{names[k + 1]}', as if the first were no part of the curve; give the "
-                    f"curve's extent, as in `curves={at[k + 1]:.10g}:{at[-1]:.10g}`"
+                    f"curve's extent, as in `curves={low:.10g}:{high:.10g}`"
                 )
