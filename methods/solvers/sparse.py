@@ -59,7 +59,8 @@ class SparseProblem:
     def components(self, penalty: int, eta: int, count: int) -> Components:
         """The final fit. The problem is not convex in v, so each component tries several starts."""
         Z, Y = self._rows(np.arange(len(self.Y)))
-        blocks = Blocks(Z, self.shrinkage[eta], self._workspace)
+        blocks = Blocks(Z, self._workspace)
+        blocks.rescale(self.shrinkage[eta])
         found = self._deflate(blocks, Y, penalty, Bound(count), None)
         n, p, size = self.integrals.shape
         coefficients = np.zeros((p, size, len(found)))
@@ -82,8 +83,9 @@ class SparseProblem:
     ) -> Iterator[tuple[tuple[int, int], list[Solution]]]:
         """Each candidate's components, started from those of the next larger tau."""
         order = sorted(range(len(self.penalties)), key=self.penalties.__getitem__, reverse=True)
+        blocks = Blocks(Z, self._workspace)
         for eta, shrinkage in enumerate(self.shrinkage):
-            blocks = Blocks(Z, shrinkage, self._workspace)
+            blocks.rescale(shrinkage)
             found: list[Solution] = []
             for penalty in order:
                 found = self._deflate(blocks, Y, penalty, Bound(counts[penalty, eta], share), found)
@@ -103,14 +105,12 @@ class SparseProblem:
                 break
             if warm is None:
                 tries = [
-                    solver.solve(solver.Y @ v, v, _FINAL_TOLERANCE, self.max_steps, hold)
+                    solver.solve(v, _FINAL_TOLERANCE, self.max_steps, hold)
                     for v, hold in [(axes[0], 0), *((v, 4) for v in axes[:_MOST_STARTS])]
                 ]
             else:
-                r, v = solver.Y @ axes[0], axes[0]
-                if len(found) < len(warm):
-                    r, v = warm[len(found)].r, warm[len(found)].v
-                tries = [solver.solve(r, v, _TUNING_TOLERANCE, self.max_steps)]
+                start = warm[len(found)] if len(found) < len(warm) else axes[0]
+                tries = [solver.solve(start, _TUNING_TOLERANCE, self.max_steps)]
             best = max(tries, key=lambda one: (one.converged, one.value))
             # What little passes the slack in the constraint is no new component.
             if np.linalg.norm(T.T @ best.scores) >= 0.1 * np.linalg.norm(best.scores):

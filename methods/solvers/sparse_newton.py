@@ -25,17 +25,22 @@ from . import sparse_kernels as kernels
 _EAGER_STEPS = 25
 # Keeps H positive definite when the active curves do not span the earlier scores.
 _SLACK = 1e-12
+# All curves are looked at again once r has moved by this share of its length.
+_DRIFT = 0.25
+_SMALLEST_WORKING_SET = 64
 
 
 class Blocks:
-    """The blocks Z_j for one eta, with Z_j Z_j' kept in `workspace` once it has been needed."""
+    """The blocks Z_j, with Z_j Z_j' kept in `workspace` once it has been needed."""
 
-    def __init__(self, Z: Array, shrinkage: Array, workspace: Array) -> None:
-        self.Z, self.shrinkage = Z, shrinkage
-        self._single = Z.astype(np.float32)
+    def __init__(self, Z: Array, workspace: Array) -> None:
+        self.Z, self._single = Z, Z.astype(np.float32)
         size = Z.shape[2] * (Z.shape[2] + 1) // 2
         self._packed = workspace[: len(workspace) // size * size].reshape(-1, size)
-        self._slots, self._filled = np.full(len(Z), -1), 0
+
+    def rescale(self, shrinkage: Array) -> None:
+        """Move to an eta; call it before anything else."""
+        self.shrinkage, self._slots, self._filled = shrinkage, np.full(len(self.Z), -1), 0
 
     def gradients(self, curves: Array, r: Array) -> tuple[Array, Array]:
         return kernels.gradients(self.Z, self.shrinkage, curves, r)
@@ -70,6 +75,7 @@ class Solution:
     value: float  # the maximum
     r: Array
     v: Array
+    lengths: Array | None  # h of all curves when they were last screened
     curves: Array  # the active ones
     a: Array  # their blocks
     scores: Array  # Z a
@@ -85,11 +91,19 @@ class ComponentSolver:
         self.Y = Y - T @ (T.T @ Y)
         self.P = np.eye(len(Y)) - (1 - _SLACK) * T @ T.T
 
-    def solve(self, r: Array, v: Array, tol: float, max_steps: int, hold: int = 0) -> Solution:
-        """The local maximum reached from (r, v); v stays put for the first `hold` steps."""
-        working, g, h = self._widen(r, np.arange(0))
+    def solve(self, start: Solution | Array, tol: float, max_steps: int, hold: int = 0) -> Solution:
+        """The local maximum reached from a solution or a v; v stays put for `hold` steps."""
+        if isinstance(start, Solution):
+            r, v, lengths = start.r, start.v, start.lengths
+        else:
+            r, v, lengths = self.Y @ start, start, None
+        inside = np.full(len(self.blocks.Z), len(self.blocks.Z) <= _SMALLEST_WORKING_SET)
+        if not inside.all():
+            self._widen(inside, self.blocks.rough_lengths(r) if lengths is None else lengths)
+        working = np.flatnonzero(inside)
+        g, h = self.blocks.gradients(working, r)
         best_value, best_v, converged = -np.inf, v, False
-        steps, checked = 0, False
+        steps, screened_at = 0, r
         while steps < max_steps and not converged:
             steps += 1
             solved = self._solve_hessian(working, g, h)
@@ -112,26 +126,28 @@ class ComponentSolver:
             length = kernels.step_length(g, change, self.c, self.lam, slope, projected @ step)
             r, g = r + length * step, g + length * change
             h = np.sqrt(np.einsum("jk,jk->j", g, g))
-            # Look at all curves once when near the solution, and again to certify it.
-            near = not checked and _close(r + step, r, 0.1)
-            if (converged or near) and len(working) < len(self.blocks.Z):
-                checked, known = True, working
-                working, g, h = self._widen(r, working)
-                if not np.isin(working[h > kernels.threshold(h, self.lam)], known).all():
+            if len(working) < len(inside) and (converged or not _close(screened_at, r, _DRIFT)):
+                screened_at, lengths = r, self.blocks.rough_lengths(r)
+                if self._widen(inside, lengths):
+                    working = np.flatnonzero(inside)
+                    g, h = self.blocks.gradients(working, r)
                     converged, best_value = False, -np.inf
 
         s = kernels.threshold(h, self.lam)
         active = h > s
         a = self.c * (1 - s / h[active, None]) * g[active]
         scores = self.blocks.directions(working[active], a).sum(axis=0)
-        return Solution(scores @ self.Y @ v, r, v, working[active], a, scores, steps, converged)
+        value = scores @ self.Y @ v
+        return Solution(value, r, v, lengths, working[active], a, scores, steps, converged)
 
-    def _widen(self, r: Array, working: Array) -> tuple[Array, Array, Array]:
-        """The working set joined by the curves that are active at r or nearly so, with g and h."""
-        h = self.blocks.rough_lengths(r)
-        size = max(2 * np.count_nonzero(h > 0.999 * kernels.threshold(h, self.lam)), 64)
-        working = np.union1d(working, np.argsort(-h)[:size])
-        return working, *self.blocks.gradients(working, r)
+    def _widen(self, inside: Array, lengths: Array) -> bool:
+        """If the working set lacks a curve that may be active, add those and as many again."""
+        active = lengths > 0.9999 * kernels.threshold(lengths, self.lam)
+        if inside.any() and inside[active].all():
+            return False
+        size = max(2 * np.count_nonzero(active), _SMALLEST_WORKING_SET)
+        inside[np.argsort(-lengths)[:size]] = True
+        return True
 
     def _solve_hessian(self, working: Array, g: Array, h: Array) -> Array:
         """H^-1 P Y, where with w_j = 1 - s / h_j, q_j = Z_j g_j / h_j and q their sum,
