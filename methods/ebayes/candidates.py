@@ -129,7 +129,7 @@ def _local(
     if len(responses.loadings) > 1:
         each = map(responses.only, range(len(responses.loadings)))
         parts, pieces = zip(*(local.cross_fit(one, [one], groups)[0] for one in each), strict=True)
-        candidates.append(Candidate(list(parts), sum(pieces)))
+        candidates.append(Candidate(list(parts), np.sum(pieces, axis=0)))
     # One that does worse than the mean has only fitted noise, and could win weight by chance.
     return [one for one in candidates if np.sum(one.errors**2) < np.sum(responses.values**2)]
 

@@ -28,7 +28,7 @@ class Mixture:
     ) -> None:
         if weights is None:
             weights = np.ones((len(fits), 1))
-        kept = np.flatnonzero((weights > 1e-3 * weights.max(axis=0)).any(axis=1))
+        kept = np.flatnonzero((weights > 1e-3 * weights.max(axis=0)).any(axis=1)).tolist()
         self.loadings = targets.loadings
         self.priors, self.fits = [priors[i] for i in kept], [fits[i] for i in kept]
         self.weights = weights[kept] / weights[kept].sum(axis=0)
