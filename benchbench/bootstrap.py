@@ -48,15 +48,17 @@ class Calibration:
     n_units: int
 
     def intervals(self, predictions: Array, draws: Array, level: float) -> Intervals:
-        """The expected squared error is E (E + v) / (E + u), where v is the variance of the draws.
+        """The expected squared error is E (w + v) / (w + u), where v is the variance of the draws.
 
         That is the cross-validated error E for a sample with the usual variance u, and more for
-        an unusual one. Adding v to E would count the variance twice.
+        an unusual one; adding v to E would count the variance twice. With w = max(E, u) it stays
+        above E / 2 where a few wild resamples inflate u.
         """
         require_level(level)
         error = self.mean_squared_error
-        total = error + self.usual_variance
-        expected = (error + draws.var(axis=0, ddof=1)) * error / np.where(total > 0, total, 1)
+        weight = np.maximum(error, self.usual_variance)
+        total = weight + self.usual_variance
+        expected = (weight + draws.var(axis=0, ddof=1)) * error / np.where(total > 0, total, 1)
         margin = stdtrit(self.n_units - 1, (1 + level) / 2) * np.sqrt(expected)
         lower, upper = np.quantile(draws, [(1 - level) / 2, (1 + level) / 2], axis=0)
         return Intervals(

@@ -58,7 +58,7 @@ class File(HeldOut, ReadOptions, _Source):
         if not self.path:
             raise InputError("name your data with simulation.path=FILE")
         values = {field.name: getattr(self, field.name) for field in fields(ReadOptions)}
-        options = {k: tuple(v) if isinstance(v, list) else v for k, v in values.items()}
+        options: Any = {k: tuple(v) if isinstance(v, list) else v for k, v in values.items()}
         with spelling("simulation.", "="):
             return _read(stamps(data_files(self.path)), ReadOptions(**options))
 

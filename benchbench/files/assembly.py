@@ -51,7 +51,7 @@ def assemble(
     for k, name in enumerate(response_names):
         responses[:, k] = _response(name, joined, options)
 
-    keep = np.isnan(responses).sum(axis=1) == 0
+    keep: Array = np.isnan(responses).sum(axis=1) == 0
     if not keep.all():
         counts = zip(response_names, np.isnan(responses).sum(axis=0), strict=True)
         each = listing([f"{name} {count:,}" for name, count in counts if count])

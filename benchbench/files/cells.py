@@ -71,6 +71,19 @@ class NumberFormat:
                 values[start : start + step] = np.reshape(slow, piece.shape)
         return self.without_codes(values)
 
+    def ungrouped(self, labels: list[str]) -> list[str]:
+        """Grid labels such as 1,100 as 1100, if that mark can separate thousands in all of them."""
+        other = "," if self.decimal == "." else "."
+        marks = f"[ {other}'’\xa0\u202f]"
+        grouped = re.compile(rf"(?<![\d.,])[1-9]\d{{0,2}}({marks}\d{{3}})+(?![\deE])")
+        plain = [
+            grouped.sub(lambda found: re.sub(r"\D", "", found[0]), label)
+            if label[:1].isdigit()
+            else label
+            for label in labels
+        ]
+        return labels if any(re.match(rf"\d+[{other}]\d", label) for label in plain) else plain
+
     def without_codes(self, values: Array) -> Array:
         """NaN in place of the numbers that the user declared to mean missing."""
         codes = [float(code.replace(",", ".")) for code in self.missing if _is_code(code)]

@@ -50,7 +50,7 @@ def read_dataset(
     paths: Sequence[Path], options: ReadOptions, expectation: Expectation | None = None
 ) -> Dataset:
     """The data in these files, or only the curves that a model expects."""
-    given, expected = options, expectation and expectation.layout
+    given, expected = options, expectation.layout if expectation else None
     options = expectation.applied_to(given) if expectation else given
     files = read_files(paths, options, given.names("ignore"))
     check_names(files, given)

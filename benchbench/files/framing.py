@@ -78,7 +78,8 @@ def _find_header(
     if is_id_header(corner) or is_axis_header(corner):  # sample ids, of which many are numbers
         is_label[first - 1] |= 2 * (n_text + n_numbers)[first - 1] >= len(numeric)
     for row in np.flatnonzero((n_text == 1) & (n_numbers == 1)).tolist():
-        is_label[row] &= not _names_a_column(top[row, :1], options)  # one sample's response
+        if _names_a_column(top[row, :1], options) and not is_id_header(top[row, 0]):
+            is_label[row] = False  # a response of the one sample
     # In a narrow table, a preamble's "points,3697" looks like data; the real header follows it.
     last_label = np.flatnonzero(is_label[: len(top) // 2] & (n_numbers[: len(top) // 2] == 0))
     if len(numeric) == 1 and len(last_label) and _names_a_column(top[last_label[-1]], options):
@@ -89,6 +90,10 @@ def _find_header(
         headers = top[first]
         if len(labels) and labels[-1] == first - 1:
             headers = np.where(headers == "", top[first - 1], headers)
+        if first + 1 < len(top) and not n_numbers[first + 1]:  # names below the positions
+            names = np.where(headers == "", top[first + 1], "")
+            if _names_a_column(names, options):
+                return first, np.where(names == "", headers, names).tolist(), first + 2
         return first, headers.tolist(), first + 1
     if not len(labels):
         return None, [""] * top.shape[1], first
@@ -167,11 +172,19 @@ def _body_rows(sheet: Sheet, numeric: Array, headers: list[str], start: int) -> 
         keep[row] &= cells[row].tolist() != headers
     for row in range(len(cells) - 1, 0, -1):
         footnote = wordy(row) and 2 * (cells[row] != "").sum() <= len(numeric)
-        label = next(cell for cell in cells[row] if cell)
-        if keep[row] and not footnote and not _SUMMARY.fullmatch(label):
+        if keep[row] and not footnote and not _is_summary(sheet, cells[: row + 1], numeric):
             break
         keep[row] = False
     return start + np.flatnonzero(keep)
+
+
+def _is_summary(sheet: Sheet, cells: Array, numeric: Array) -> bool:
+    """Whether the last row sums up the others. Max may also be somebody's name."""
+    label = next(cell for cell in cells[-1] if cell)
+    if label.casefold() not in ("min", "max"):
+        return bool(_SUMMARY.fullmatch(label))
+    values = sheet.number_format.numbers(cells[:, numeric])
+    return bool(np.isclose(values[:-1], values[-1], rtol=1e-3).any(axis=0).mean() > 0.8)
 
 
 def _check_widths(

@@ -9,7 +9,7 @@ import numpy as np
 from benchbench.curves import Array
 from benchbench.errors import InputError
 from benchbench.files.grids import stacked
-from benchbench.files.headers import find
+from benchbench.files.headers import find, fold
 from benchbench.files.options import ReadOptions
 from benchbench.files.parts import Part, id_key
 from benchbench.files.table import listing
@@ -48,6 +48,10 @@ def _stack(parts: list[Part]) -> Part:
         return replace(first, name=name, folder=None)
     sources = [part.source for part in parts]
     notes = [note for part in parts for note in part.notes]
+    usual, count = Counter(fold(part.value_header) for part in parts).most_common(1)[0]
+    odd = [f"{p.source} ('{p.value_header}')" for p in parts if fold(p.value_header) != usual]
+    if odd and count > 1:
+        notes.append(f"Check the units: most files hold '{usual}', but not {listing(odd, 4)}")
     with_ids = all(part.ids and not part.numbered for part in parts)
     return replace(
         first,

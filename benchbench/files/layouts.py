@@ -74,6 +74,8 @@ def _lead_column(table: Table, options: ReadOptions) -> int:
     """Where the positions would be, were the samples in columns: first, after any row numbers."""
     if named := columns_named(table, options.names("grid"), runs=False):
         return named[0]
+    if len(table.headers) == 2 and not is_id_header(table.headers[0]):
+        return int([*map(is_axis_header, table.headers)] == [False, True])
     if len(table.headers) > 2 and (is_unnamed(table.headers[0]) or not table.has_header):
         second = table.peek(1)
         is_grid = is_monotone(second) and (is_axis_header(table.headers[1]) or len(second) > 20)
@@ -86,6 +88,9 @@ def _layout(table: Table, context: Context) -> tuple[str | None, int]:
     options, chosen = context.options, context.options.choice("layout")
     lead = _lead_column(table, options)
     others = table.headers[lead + 1 :]
+    values_first = lead == 1 and not others and table.is_numeric(0)
+    if values_first and (context.predicting or context.knows([table.name])):
+        return "files", lead
     if not table.has_header:
         return _headerless_layout(table, lead, context), lead
     if columns_named(table, options.names("responses")) or not others:
@@ -194,7 +199,7 @@ def _turned(table: Table, lead: int) -> Table:
 
 def _sample_part(table: Table, lead: int, path: Path, options: ReadOptions) -> Part:
     """One sample, named by its file or sheet, with a curve for each column after the grid."""
-    later = range(lead + 1, len(table.headers))
+    later = range(lead + 1, len(table.headers)) if len(table.headers) > 2 else [1 - lead]
     columns = [j for j in later if len(later) > 50 or table.is_numeric(j)]
     if not columns:
         raise InputError(f"{table.source} has no values beside its grid; add it to `ignore`")
@@ -202,6 +207,7 @@ def _sample_part(table: Table, lead: int, path: Path, options: ReadOptions) -> P
     order = grid_order(grid, table.source)
     part = Part(table.name, table.source, 1, [table.name], notes=list(table.notes))
     part.folder, part.layout = path.parent, "a file for each sample"
+    part.value_header = table.headers[columns[0]] if table.has_header else ""
     part.ignored = [table.label(j) for j in sorted({*later} - {*columns})]
     for k, j in enumerate(columns):
         curve = Curve(table.label(j) if len(columns) > 1 else "", values[None, :, k], grid)

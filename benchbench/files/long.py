@@ -14,6 +14,8 @@ from benchbench.files.parts import Curve, Part, claimed_columns, columns_named, 
 from benchbench.files.storage import require_values
 from benchbench.files.table import Table, listing
 
+_BLANKS = ("", "NA", "NaN", "nan")
+
 
 def _codes(table: Table, column: int) -> tuple[Array, list[str]]:
     codes, labels = pd.factorize(table.cells[:, column].astype(object))
@@ -59,7 +61,7 @@ def long_part(table: Table, ids: int, options: ReadOptions) -> Part:
     constant, varying = {}, []
     for j in range(len(table.headers)):
         cells = table.cells[:, j]
-        filled = np.flatnonzero((cells != "") & (cells != "NA") & (cells != "nan"))
+        filled = np.flatnonzero(np.all([cells != mark for mark in _BLANKS], axis=0))
         rows = np.unique(samples, return_index=True)[1] if len(filled) < len(cells) else None
         rows = np.empty(len(names), int) if rows is None else rows
         rows[samples[filled[::-1]]] = filled[::-1]  # each sample's first row with a value
@@ -127,11 +129,10 @@ def _roles(
 
 def _positions(table: Table, column: int) -> Array:
     """Positions may still be the headers that they were before melting, such as X1100."""
-    if table.is_numeric(column):
-        at = table.numbers([column])[:, 0]
-    else:
+    at = table.peek(column)
+    if np.isinf(at).any():
         codes, labels = _codes(table, column)
-        found = positions(labels)
+        found = positions(table.number_format.ungrouped(labels))
         same = [
             item[1] if item and found[0] and item[0] == found[0][0] else np.nan for item in found
         ]

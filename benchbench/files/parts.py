@@ -51,6 +51,8 @@ class Part:
     container: Path | None = None
     # The folder, if this is one sample of a file for each sample.
     folder: Path | None = None
+    # What such a file calls its values.
+    value_header: str = ""
     layout: str = "samples in rows"
     notes: list[str] = field(default_factory=list)
 
@@ -73,7 +75,7 @@ class Context:
     @property
     def expected(self) -> Curves | None:
         """The curves that a model needs."""
-        return self.expectation and self.expectation.layout
+        return self.expectation.layout if self.expectation else None
 
     @property
     def predicting(self) -> bool:

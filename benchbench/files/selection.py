@@ -15,6 +15,8 @@ from benchbench.files.parts import Curve, Part
 from benchbench.files.table import listing
 from benchbench.names import unknown
 
+_SHORT = 40
+
 
 def select_curves(parts: list[Part], options: ReadOptions, keep_doubtful: bool) -> None:
     """Name each curve, and leave in the parts only those that are wanted."""
@@ -41,12 +43,35 @@ def select_curves(parts: list[Part], options: ReadOptions, keep_doubtful: bool) 
         if not matches and not is_range(name):
             raise unknown("curve", name, names)
         chosen.update(matches)
-    chosen = chosen or {k for k, (_, c) in enumerate(found) if keep_doubtful or not c.doubtful}
+    if not chosen and not keep_doubtful:
+        chosen = _evident([curve for _, curve in found])
     keep_curves(parts, [found[k][1] for k in chosen or range(len(found))])
     name, count = Counter(c.name for part in parts for c in part.curves).most_common(1)[0]
     if count > 1:
         sources = [part.source for part in parts if any(c.name == name for c in part.curves)]
+        if len(sources) == 1:
+            raise InputError(
+                f"the grid positions in {sources[0]} are written in {count} ways; write them "
+                "alike, or give the curve's columns as `curves=FIRST:LAST`"
+            )
         raise InputError(f"{count} curves are named '{name}' in {listing(sources)}; rename one")
+
+
+def _evident(curves: list[Curve]) -> set[int]:
+    """A few jagged columns beside a smooth curve, such as C4:0, C6:0, ..., are lab values."""
+    likely = {k: curve.values for k, curve in enumerate(curves) if not curve.doubtful}
+    longest = max(likely.values(), key=lambda values: values.shape[1], default=None)
+    if longest is None or _jaggedness(longest) > 0.5:
+        return set(likely)
+    few = min(_SHORT, longest.shape[1])
+    return {k for k, v in likely.items() if v.shape[1] >= few or _jaggedness(v) < 2}
+
+
+def _jaggedness(values: Array) -> float:
+    """Second differences against the variation along the curves: 6 for white noise."""
+    values = values[:50][np.isfinite(values[:50]).all(axis=1)]
+    variation = np.sum((values - values.mean(axis=1, keepdims=True)) ** 2)
+    return float(np.sum(np.diff(values, 2) ** 2) / variation) if variation else 0.0
 
 
 def _name(curve: Curve, part: Part, counts: Counter[str]) -> str:
@@ -58,7 +83,11 @@ def _name(curve: Curve, part: Part, counts: Counter[str]) -> str:
 def keep_curves(parts: list[Part], curves: list[Curve]) -> None:
     kept = set(curves)
     for part in parts:
-        part.ignored += [f"curve {c.name}" for c in part.curves if c not in kept]
+        part.ignored += [
+            f"curve '{c.name}' of {c.values.shape[1]:,} points"
+            for c in part.curves
+            if c not in kept
+        ]
         part.curves = [curve for curve in part.curves if curve in kept]
 
 

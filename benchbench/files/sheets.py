@@ -85,13 +85,16 @@ def _decode(path: Path, data: bytes, encoding: str | None) -> tuple[str, list[st
         text = data.decode(encoding, errors="replace")
         notes = [f"Encoding of {path}: taken as {encoding}; if names look wrong, set `encoding`"]
     text = text.rstrip("\0")
-    if "\0" in text or re.match(r"\s*(<[?!a-zA-Z]|%PDF|[{\[]\s*[\"{\[])", text[:100]):
+    if "\0" in text or re.match(r"\s*(<([?!]|html|table)|%PDF|[{\[]\s*[\"{\[])", text[:100], re.I):
         raise InputError(f"{path} is not a table of text; export it as CSV or xlsx")
     return text, notes
 
 
 def _code_page(data: bytes) -> str:
     """Western text has lone accents, too few to detect anything by; other scripts have runs."""
+    text = data[: 10**6].decode(errors="replace")
+    if len(re.findall(r"[^\0-\x7f]", text)) > 3 * text.count("\ufffd"):  # but for a stray byte
+        return "utf-8"
     words = re.findall(rb"[\x80-\xff][^,;\t\r\n]*", data[: 10**6])
     if not any(re.search(rb"[\x80-\xff]{3}", word) for word in words):
         return "cp1252"

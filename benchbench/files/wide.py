@@ -29,7 +29,7 @@ def wide_part(table: Table, context: Context) -> Part:
             values, headers = table.numbers(columns), tuple(table.headers[j] for j in columns)
             curves.append(Curve(name, values, _own_grid(table, columns), headers=headers))
             used.update(columns)
-    for pattern, points in families(table.headers).items():
+    for pattern, points in families(table.number_format.ungrouped(table.headers)).items():
         free = {j: position for j, position in points.items() if j not in used}
         if not table.has_header:
             free = _without_labels(table, free, context)

@@ -158,3 +158,12 @@ def test_thousands_of_curves(tmp_path):
     data = read_data(tmp_path / "a.npz")
     np.testing.assert_array_equal(data.curves.curve(3558), X[:, -1])
     assert len(data.notes) < 6
+
+
+def test_numbered_lab_values_beside_a_spectrum_are_no_curve(tmp_path):
+    acids = h.Y[:, :1] * [3, 1, 9, 2, 30, 4, 20, 1, 6]
+    headers = [*(f"acid{k}" for k in range(4, 22, 2)), *h.GRID]
+    path = h.save(tmp_path / "a.csv", h.wide(headers=headers, values=np.hstack([acids, h.X])))
+    h.assert_is_the_table(h.read(path))
+    assert h.noted(h.read(path), "ignored: curve 'acid' of 9 points")
+    assert h.read(path, curves="acid,a").curves.n_curves == 2

@@ -173,3 +173,13 @@ def test_real_files(real_data, path, responses, n, lengths):
     data = read_data(real_data / path, responses=responses)
     assert data.responses.shape == (n, responses.count(",") + 1)
     assert data.curves.lengths.tolist() == lengths
+
+
+def test_one_sample_file_differs_from_the_rest(tmp_path):
+    h.save_samples(tmp_path)
+    h.save(tmp_path / "lab.csv", h.lab())
+    rows = [("%T", "wavelength"), *zip(h.X[2, ::-1].tolist(), h.GRID[::-1], strict=True)]
+    h.save(tmp_path / "S03.csv", rows)
+    data = h.read(tmp_path)
+    h.assert_is_the_table(data)
+    assert h.noted(data, "most files hold 'absorbance', but not")

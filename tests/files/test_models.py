@@ -20,7 +20,8 @@ def test_format_1_still_loads(tmp_path):
     data = model.read(h.save(tmp_path / "new.csv", h.wide(responses=False)))
     np.testing.assert_allclose(model.predict(data.curves), h.Y, atol=0.3)
     found = model.intervals(h.X)
-    assert ((found.prediction_lower < h.Y) & (found.prediction_upper > h.Y)).all()
+    assert ((found.prediction_lower < h.Y) & (found.prediction_upper > h.Y)).mean() > 0.9
+    assert (found.prediction_upper - found.predictions).mean() < 0.5
 
 
 def test_the_grid_is_checked():

@@ -175,3 +175,32 @@ def test_damage_never_gives_a_traceback(tmp_path_factory, start, length, text):
         assert "\n" not in str(error)
     else:
         assert np.isfinite(data.curves.matrix).all()
+
+
+@pytest.mark.parametrize(("marks", "thousands"), [(",.", ","), (";,", "."), (";,", "\xa0")])
+def test_thousands_in_grid_positions(tmp_path, marks, thousands):
+    grid = h.GRID - 110
+    labels = [f"{at:,}".replace(",", thousands) for at in grid]
+    wide = h.wide(headers=labels)
+    long = [h.long()[0], *([*r[:3], labels[i % 12], r[4]] for i, r in enumerate(h.long()[1:]))]
+    for rows in wide, long, h.turned(wide):
+        h.assert_is_the_table(h.read(h.save(tmp_path / "a.csv", rows, *marks)), grid=grid)
+
+
+@pytest.mark.parametrize("order", [1, -1])
+def test_names_and_positions_on_separate_lines(tmp_path, order):
+    headers = [["id", "fat", "water", *["Abs"] * 12], ["", "", "", *h.GRID]][::order]
+    h.assert_is_the_table(h.read(h.save(tmp_path / "a.csv", headers + h.wide()[1:])))
+
+
+def test_max_may_be_a_sample_or_a_summary(tmp_path):
+    ids = [*h.IDS[:-1], "Max"]
+    h.assert_is_the_table(h.read(h.save(tmp_path / "a.csv", h.wide(ids))), ids)
+    rows = [*h.wide(), ["Max", *h.Y.max(axis=0), *h.X.max(axis=0)]]
+    h.assert_is_the_table(h.read(h.save(tmp_path / "a.csv", rows)))
+
+
+def test_a_stray_byte_does_not_garble_other_names(tmp_path):
+    path = h.save(tmp_path / "a.csv", [["title"], *h.wide([f"Mühle {i}" for i in range(h.N)])])
+    path.write_bytes(b"\x81" + path.read_bytes())
+    assert h.read(path).ids[0] == "Mühle 0"
