@@ -6,10 +6,13 @@ from numba import njit
 from benchbench.curves import Array
 
 from . import descent
+from .active_newton import newton_steps
 from .spectrum import divide
 
 # A group is a candidate once its gradient is this share of its penalty.
 _NEAR = 0.88
+# Sweeps after which the Lasso's descent is helped by Newton steps.
+_PATIENCE = 60
 
 
 class Fold:
@@ -46,7 +49,14 @@ class Fold:
             if ahead:
                 descent.step_ahead(self.Q, groups, ahead, B, self._earlier_B[k], R)
             lambdas = penalties[k] * self._slot_weights[k]
-            made = descent.descend(self.Q, self.n, groups, lambdas, gamma, B, R, tol, most)
+            made, allowed = 0, _PATIENCE if gamma == np.inf else most
+            while True:
+                allowed = min(allowed, most - made)
+                more = descent.descend(self.Q, self.n, groups, lambdas, gamma, B, R, tol, allowed)
+                made += more
+                if more < allowed or made >= most:
+                    break
+                newton_steps(self.Q, self.n, groups, lambdas, B, R)
             sweeps = max(sweeps, made)
         return sweeps
 

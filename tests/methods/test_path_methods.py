@@ -105,3 +105,17 @@ def test_the_path_goes_on_only_while_the_error_falls():
 def test_warns_when_it_does_not_converge():
     with pytest.warns(ConvergenceWarning, match="raise max_iter"):
         WLasso(max_iter=1, n_penalties=5).fit(*sample())
+
+
+@pytest.mark.parametrize("m", [1, 3])
+def test_nearly_collinear_columns_converge_in_few_sweeps(m):
+    rng = np.random.default_rng(0)
+    X = rng.standard_normal((50, 1, 3)) @ rng.standard_normal((3, 16))
+    X += 1e-3 * rng.standard_normal(X.shape)
+    Y = 100 * X[:, 0] @ rng.standard_normal((16, m)) + 0.01 * rng.standard_normal((50, m))
+    model = WLasso(n_penalties=30, min_ratio=1e-7, cv=3, random_state=0).fit(X, Y)
+    assert model.n_iter_ < 1000
+    W = StandardScaler().fit_transform(wavelets(X))
+    pulls = np.linalg.norm(W.T @ (Y - model.predict(X)) / len(Y), axis=1)
+    assert model.penalty_[0] < 1e-5 * model.penalties_[0, 0]
+    assert pulls.max() == pytest.approx(model.penalty_[0], rel=0.02)
