@@ -4,6 +4,7 @@ import datetime
 import re
 import unicodedata
 from collections.abc import Sequence
+from functools import lru_cache
 from itertools import pairwise
 
 import numpy as np
@@ -91,6 +92,11 @@ def positions(headers: Sequence[str]) -> list[tuple[Pattern, float] | None]:
 
     Of several numbers in a header, the position is the one that changes from column to column.
     """
+    return _positions(tuple(headers))
+
+
+@lru_cache(maxsize=4)  # each step asks again, and a thousand files may share their headers
+def _positions(headers: tuple[str, ...]) -> list[tuple[Pattern, float] | None]:
     last = [_position(header, -1) for header in headers]
     if not any(item and re.search(r"\d", item[0][0]) for item in last):
         return last

@@ -75,7 +75,8 @@ def _lead_column(table: Table, options: ReadOptions) -> int:
     if named := columns_named(table, options.names("grid"), runs=False):
         return named[0]
     if len(table.headers) == 2 and not is_id_header(table.headers[0]):
-        return int([*map(is_axis_header, table.headers)] == [False, True])
+        fits = [is_axis_header(table.headers[j]) and is_monotone(table.peek(j)) for j in (0, 1)]
+        return int(fits == [False, True])
     if len(table.headers) > 2 and (is_unnamed(table.headers[0]) or not table.has_header):
         second = table.peek(1)
         is_grid = is_monotone(second) and (is_axis_header(table.headers[1]) or len(second) > 20)

@@ -121,7 +121,9 @@ def _roles(
             f"positions is not clear ({choices}); name it with `grid`, or correct `id`"
         )
     others = [j for j in varying if j != axes[0]]
-    values = [j for j in others if table.is_numeric(j) and not (shared(j) and len(others) > 1)]
+    numeric = [j for j in others if table.is_numeric(j)]
+    # Coarsely rounded values also recur in every sample; they come after what names the curves.
+    values = [j for j in numeric if not shared(j)] or numeric[-1:]
     if not values:
         raise InputError(f"{table.source} has no column of the curves' values; check `grid`")
     return axes[0], [j for j in others if j not in values and shared(j)], values

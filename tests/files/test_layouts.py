@@ -183,3 +183,11 @@ def test_one_sample_file_differs_from_the_rest(tmp_path):
     data = h.read(tmp_path)
     h.assert_is_the_table(data)
     assert h.noted(data, "most files hold 'absorbance', but not")
+
+
+def test_long_format_with_counts_for_values(tmp_path):
+    counts = np.random.default_rng(0).integers(3, size=(h.N, 2, 12))
+    rows = [["id", "fat", "water", "sensor", "time", "count"]]
+    rows += [[h.IDS[i], *h.Y[i], j, t, count] for (i, j, t), count in np.ndenumerate(counts)]
+    data = h.read(h.save(tmp_path / "a.csv", rows))
+    np.testing.assert_array_equal(data.curves.matrix, counts.reshape(h.N, -1))
