@@ -16,8 +16,9 @@ _RULE = "within the Monte Carlo error of both studies (95%) and the published ro
 def interval(paired: PairedRatio) -> str:
     if math.isnan(paired.low):
         return ""
-    # A third digit only where two would hide the width.
-    digits = 3 if paired.high < 1.5 * paired.low else 2
+    # A third digit only where two would hide the width, or on which side of 1 an end lies.
+    near_one = min(abs(paired.low - 1), abs(paired.high - 1)) < 0.05
+    digits = 3 if near_one or paired.high < 1.5 * paired.low else 2
     return f"{number(paired.low, digits)} to {number(paired.high, digits)}"
 
 

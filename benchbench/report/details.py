@@ -1,6 +1,7 @@
 """Reads what `benchbench.study.details` left in the rows."""
 
 import math
+from collections import Counter
 from dataclasses import dataclass
 from typing import Any
 
@@ -20,9 +21,22 @@ def frequencies(selections: list[dict[str, Any]], key: str) -> Array:
     """For each curve, the share of the fits in which it is "selected", or "true"."""
     counts = np.zeros(max(selection["n_curves"] for selection in selections))
     for selection in selections:
-        bits = np.unpackbits(np.frombuffer(bytes.fromhex(selection.get(key, "")), np.uint8))
-        counts[np.flatnonzero(bits)] += 1
+        counts[_positions(selection, key)] += 1
     return counts / len(selections)
+
+
+def _positions(selection: dict[str, Any], key: str) -> Array:
+    packed = np.frombuffer(bytes.fromhex(selection.get(key, "")), np.uint8)
+    return np.flatnonzero(np.unpackbits(packed))
+
+
+def selected_by_name(selections: list[dict[str, Any]]) -> Counter[str]:
+    """The number of fits that selected each curve."""
+    counts = Counter[str]()
+    for selection in selections:
+        numbered = (f"curve {j + 1}" for j in _positions(selection, "selected"))
+        counts.update(selection.get("selected_names", numbered))
+    return counts
 
 
 @dataclass(frozen=True)

@@ -7,7 +7,7 @@ from statistics import median
 from typing import Any
 
 from benchbench.report.comparisons import Comparisons, Standing
-from benchbench.report.details import response_errors
+from benchbench.report.details import recorded, response_errors, selected_by_name
 from benchbench.report.spreadsheet import write_csv
 from benchbench.report.statistics import quotient
 from benchbench.report.summary import SECONDS, SELECTION_METRICS, Summary, metric_value
@@ -15,7 +15,7 @@ from benchbench.report.text import value_text
 
 SUMMARY_FILES = (
     *("mspe", "selection", "times", "metrics"),
-    *("paired", "overall", "published", "responses"),
+    *("paired", "overall", "published", "responses", "curves"),
 )
 _ESTIMATE = ("mean", "sd", "se", "count")
 _DIGITS = 6
@@ -55,6 +55,7 @@ def write_summaries(comparisons: Comparisons, folder: Path) -> None:
         ("paired", [*paired, "ratio_of_means", "time_ratio"], _paired(comparisons)),
         ("published", published, _published(comparisons)),
         ("responses", ["response", "rmse", "r2", "predictions"], _responses(summary)),
+        ("curves", ["curve", "selected", "fits"], _curves(summary)),
     ):
         if (content := list(lines)) or name in ("mspe", "selection"):
             _write(summary, folder / f"{name}.csv", ["method", *header], content, _DIGITS)
@@ -145,6 +146,15 @@ def _published(comparisons: Comparisons) -> Lines:
                 *(key, method, *astuple(ours), theirs.mspe, theirs.sd),
                 *(agreement.ratio, agreement.margin, agreement.verdict),
             ]
+
+
+def _curves(summary: Summary) -> Lines:
+    """Where the truth is known, sensitivity and specificity say it in far fewer lines."""
+    for key, method in _entered(summary):
+        selections = recorded(summary.fits(key, method), "selection")
+        if not any("true" in selection for selection in selections):
+            for name, count in selected_by_name(selections).most_common():
+                yield [key, method, name, count, len(selections)]
 
 
 def _responses(summary: Summary) -> Lines:

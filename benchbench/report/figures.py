@@ -1,8 +1,10 @@
 """Draws the figures of a report into figures/."""
 
+import gc
 import re
 import warnings
 from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import TextIO
 
@@ -40,7 +42,8 @@ def remove_figures(folder: Path) -> None:
 def write_figures(summary: Summary, folder: Path) -> Pictures:
     folder.mkdir(exist_ok=True)
     looks, stems = method_looks(summary.methods), {"all"}
-    with plot_style(), (folder / _INDEX).open("w", encoding="utf-8", buffering=1) as index:
+    index = (folder / _INDEX).open("w", encoding="utf-8", buffering=1)
+    with index, plot_style(), _older_objects_frozen():
         overview = accuracy_plots.overview(summary, looks)
         pictures: Pictures = {None: list(_saved(overview, folder, "all", index))}
         for scenario in summary.scenarios:
@@ -54,6 +57,16 @@ def write_figures(summary: Summary, folder: Path) -> Pictures:
                 for picture in _saved(plots(summary, scenario, looks), folder, stem, index)
             ]
     return pictures
+
+
+@contextmanager
+def _older_objects_frozen() -> Iterator[None]:
+    """Figures set off many garbage collections, each of which would walk through every row."""
+    gc.freeze()
+    try:
+        yield
+    finally:
+        gc.unfreeze()
 
 
 def _saved(plots: Iterator[Plot], folder: Path, stem: str, index: TextIO) -> Iterator[Picture]:

@@ -4,7 +4,7 @@ import math
 from collections import Counter
 
 from benchbench.report.comparison_tables import interval
-from benchbench.report.comparisons import Comparisons, compare
+from benchbench.report.comparisons import Comparison, Comparisons, compare
 from benchbench.report.statistics import geometric_mean
 from benchbench.report.summary import SECONDS, Scenario, Summary
 from benchbench.report.tables import SPLITTING
@@ -93,13 +93,14 @@ def _sweep(comparisons: Comparisons, place: str, settings: list[str]) -> list[st
     shares = [f"{leader} has the lowest mean MSPE in {standings[leader].best} of {total}"]
     shares += [f"{method} in {standings[method].best}" for method in winners[1:]]
     sentences = [f"{place}, {listed(shares)}."]
+    versus = {key: compare(summary, key, leader) for key in settings}
     led = [key for key in settings if comparisons.marks[key].get(leader) == "best"]
     if all(summary.replicates(key) == 1 for key in led):
         sentences.append(_ONE_REPLICATE)
     else:
         clear = sum(
             len(comparisons.marks[key]) == 1
-            and not any(math.isnan(c.p_holm) for c in compare(summary, key, leader).values())
+            and not any(math.isnan(c.p_holm) for c in versus[key].values())
             for key in led
         )
         where = f"{clear or 'none'} of those {len(led)}" if clear < len(led) else "all of those"
@@ -110,23 +111,21 @@ def _sweep(comparisons: Comparisons, place: str, settings: list[str]) -> list[st
         )
     if any(summary.fits(key, leader).estimate().count < summary.replicates(key) for key in led):
         sentences.append("Some of its means are over fewer replicates than were run.")
-    return sentences + _rival(summary, settings, leader) + _cost(summary, settings, leader)
+    return sentences + _rival(list(versus.values())) + _cost(summary, settings, leader)
 
 
-def _rival(summary: Summary, settings: list[str], leader: str) -> list[str]:
-    measured = [key for key in settings if summary.measured(key)]
-    levels = {
-        method: level
-        for method in summary.complete(measured)
-        if (level := geometric_mean([summary.mean(key, method) for key in measured])) > 0
+def _rival(versus: list[dict[str, Comparison]]) -> list[str]:
+    """The best of the methods that can be paired with the leader in each of its settings."""
+    versus = [by_method for by_method in versus if by_method]
+    ratios = {
+        method: geometric_mean([by_method[method].paired.ratio for by_method in versus])
+        for method in versus[0]
+        if all(method in by_method and by_method[method].paired.ratio > 0 for by_method in versus)
     }
-    others = sorted((method for method in levels if method != leader), key=levels.__getitem__)
-    if leader not in levels or not others:
+    if not ratios:
         return []
-    ratio = number(levels[others[0]] / levels[leader])
-    return [
-        f"Its best rival throughout is {others[0]}, with {ratio} times its error (geometric mean)."
-    ]
+    rival = min(ratios, key=ratios.__getitem__)
+    return [f"Its best rival is {rival}, with {number(ratios[rival])} times its error on average."]
 
 
 def _cost(summary: Summary, settings: list[str], leader: str) -> list[str]:

@@ -19,7 +19,7 @@ from benchbench.report.text import assignments, counted, listed, one_line, value
 
 PAGES = ("report.html", "report.md", "tables.tex")
 # Characters across an A4 page in \footnotesize, and the most that a column gets before it folds.
-_LATEX_WIDTH, _LATEX_COLUMN = 120, 30
+_LATEX_WIDTH, _LATEX_COLUMN = 116, 30
 # Rows of a table that leave room on that page for its caption and note.
 _LATEX_ROWS = 60
 
@@ -88,7 +88,7 @@ def _latex_number(cell: Cell) -> str:
     if cell.mark == "best":
         text = f"{{\\bfseries\\boldmath {text}}}"
     symbol = {"best": "*", "tied": r"\dagger", "differs": r"\ddagger"}.get(cell.mark)
-    return f"{text}$^{{{symbol}}}$" if symbol else text
+    return f"{text}\\,$^{{{symbol}}}$" if symbol else text
 
 
 def _latex_floats(table: Table) -> list[list[Table]]:

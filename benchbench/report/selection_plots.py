@@ -2,13 +2,13 @@
 
 from collections.abc import Iterator
 from functools import partial
-from typing import Any
 
 import numpy as np
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator, PercentFormatter
 
-from benchbench.report.details import frequencies, recorded
+from benchbench.curves import Array
+from benchbench.report.details import frequencies, recorded, selected_by_name
 from benchbench.report.plotting import Looks, Plot, featured, legend
 from benchbench.report.style import INK, panels, wrapped
 from benchbench.report.summary import Scenario, Summary
@@ -63,22 +63,34 @@ def selection_frequencies(summary: Summary, scenario: Scenario, looks: Looks) ->
         if not selections:
             continue
         caption = f"Share of the replicates of {summary.title(scenario, key)}."
-        if any("true" in one for found in selections.values() for one in found):
+        every = [one for found in selections.values() for one in found]
+        names: list[str] = next((one["names"] for one in every if "names" in one), [])
+        true = np.flatnonzero(frequencies(every, "true")) + 1
+        if len(true):
             caption += " Triangles mark the curves that are true in some replicate."
-        draw = partial(_frequencies, selections, looks)
+        if len(true) or not any("selected_names" in one for one in every):
+            shares = {m: frequencies(found, "selected") for m, found in selections.items()}
+        else:
+            totals = selected_by_name(every)
+            if len(names) > _NAMED_CURVES or not totals.keys() <= set(names):
+                names = [name for name, _ in totals.most_common(_NAMED_CURVES)]
+                caption += f" The {len(names)} curves selected most often; curves.csv has all."
+            shares = {}
+            for method, found in selections.items():
+                counts = selected_by_name(found)
+                shares[method] = np.array([counts[name] for name in names]) / len(found)
+        draw = partial(_frequencies, shares, true, names, looks)
         yield Plot(f"frequency{ending}", "How often each curve was selected", caption, draw)
 
 
-def _frequencies(selections: dict[str, list[dict[str, Any]]], looks: Looks) -> Figure:
-    every = [one for found in selections.values() for one in found]
-    truth = frequencies(every, "true")
-    true, count = np.flatnonzero(truth) + 1, len(truth)
-    names: list[str] = next((one["names"] for one in every if "names" in one), [])
-    figure, axes = panels(len(selections), columns=1, height=0.85, sharex=True)
+def _frequencies(
+    by_method: dict[str, Array], true: Array, names: list[str], looks: Looks
+) -> Figure:
+    count = max(map(len, by_method.values()))
+    figure, axes = panels(len(by_method), columns=1, height=0.85, sharex=True)
     named = len(names) == count <= _NAMED_CURVES
     figure.set_size_inches(7.4, figure.get_figheight() + 0.2 + 0.9 * named)
-    for panel, (method, found) in zip(axes, selections.items(), strict=True):
-        shares = frequencies(found, "selected")
+    for panel, (method, shares) in zip(axes, by_method.items(), strict=True):
         chosen = np.flatnonzero(shares)
         # One path for all the bars, of which there may be thousands.
         x, y = np.repeat(chosen + 1, 3), np.outer(shares[chosen], [0, 1, np.nan]).ravel()

@@ -194,7 +194,7 @@ def _rates(summary: Summary, groups: dict[str, _Sizes], looks: Looks) -> Figure:
                 x, y, margins = np.transpose(sorted(points))
                 panel.vlines(x, y - margins, y + margins, color=looks[method]["color"], lw=0.7)
                 panel.plot(x, y, linestyle=dashes.get(p, "-"), **looks[method])
-        centre = (np.mean(panel.get_xlim()), np.mean(panel.get_ylim()))
+        centre = (sum(panel.get_xlim()) / 2, sum(panel.get_ylim()) / 2)
         panel.axline(centre, slope=1, zorder=1, **_GUIDE)
         panel.set_title(wrapped(title, 27), fontsize=8)
         panel.set_xlabel(r"$\sqrt{\log p \,/\, n}$", parse_math=True)

@@ -27,7 +27,7 @@ def number(value: float, digits: int = 3) -> str:
 def shortest(value: float) -> str:
     """A round value without trailing zeros, as on an axis."""
     digits = next(d for d in range(1, 11) if float(f"{value:.{d - 1}e}") == float(f"{value:.9e}"))
-    return number(value, digits).removeprefix("1×")
+    return _with_aside(value, math.nan, digits, lowest=-3).removeprefix("1×")
 
 
 def to_precision(value: float, standard_error: float, sd: float = math.nan, fewest: int = 2) -> str:
@@ -38,20 +38,21 @@ def to_precision(value: float, standard_error: float, sd: float = math.nan, fewe
     digits = 3
     if 0 < standard_error < math.inf and 0 < abs(value) < math.inf:
         digits = _exponent(value) - _exponent(standard_error) + 1
-    return _with_aside(value, sd, min(max(digits, fewest), 5))
+    return _with_aside(value, sd, min(max(digits, fewest), 5), -4 if math.isnan(sd) else -3)
 
 
 def _exponent(value: float, digits: int = 12) -> int:
     return int(f"{value:.{digits - 1}e}".partition("e")[2])
 
 
-def _with_aside(value: float, aside: float, digits: int) -> str:
+def _with_aside(value: float, aside: float, digits: int, lowest: int = -4) -> str:
+    """Below ten to the power `lowest`, a power of ten takes less room than the zeros."""
     if math.isnan(value):
         return ""
     if value == 0 or math.isinf(value):
         return bracketed(f"{value:g}", number(aside, 2))
     exponent = _exponent(value, digits)
-    power = 0 if -4 <= exponent < 5 else exponent
+    power = 0 if lowest <= exponent < 5 else exponent
     decimals = digits - 1 - exponent + power
     text, aside_text = (
         f"{round(float(Decimal(x).scaleb(-power)), decimals):.{max(decimals, 0)}f}"

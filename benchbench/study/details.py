@@ -49,8 +49,11 @@ def _selection(support: Array, data: Replicate, replicate: int) -> dict[str, Any
     if data.true_support is not None:
         selection["true"] = _hexadecimal(data.true_support)
     names = data.X_train.names
-    if replicate == 0 and any(name != f"curve {j + 1}" for j, name in enumerate(names)):
-        selection["names"] = list(names)
+    if any(name != f"curve {j + 1}" for j, name in enumerate(names)):
+        if replicate == 0:
+            selection["names"] = list(names)
+        # After screening, a position holds another curve in each replicate.
+        selection["selected_names"] = [names[j] for j in np.flatnonzero(support)]
     return selection
 
 

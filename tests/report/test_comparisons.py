@@ -55,6 +55,7 @@ def test_standings_by_hand():
     assert [standings[m].mean_rank for m in "abc"] == [1.5, 2, 2.5]
     assert math.isnan(standings["d"].mean_rank) and standings["d"].paired_settings == 1
     assert "a has the lowest mean MSPE in 1 of 2 settings and b in 1." in findings(comparisons)[0]
+    assert "with 2.00 times its error on average" in findings(comparisons)[0]
 
 
 def test_reference_is_the_chosen_one_or_the_first_with_results():

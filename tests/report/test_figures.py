@@ -6,11 +6,18 @@ import numpy as np
 import pytest
 
 from benchbench.design import Outline
-from benchbench.report import accuracy_plots, curve_plots, sweep_plots, write_reports
+from benchbench.report import (
+    accuracy_plots,
+    curve_plots,
+    selection_plots,
+    sweep_plots,
+    write_reports,
+)
 from benchbench.report.palette import method_looks
 from benchbench.report.summary import Summary
 from benchbench.results import Entrant, Setting
-from tests.report.helpers import from_errors, made_up_study
+from benchbench.study.details import fit_details
+from tests.report.helpers import from_errors, made_up_fit, made_up_study, read_csv
 
 
 def plotted(plots, results):
@@ -76,6 +83,20 @@ def test_predictions_are_plotted_against_what_was_observed():
     assert water.lines[1].get_xydata().tolist() == expected.tolist()
 
 
+def test_screened_curves_are_counted_by_name(tmp_path, without_figures):
+    results = from_errors({"s": {"a": [1, 2]}})
+    for row, names in zip(results.rows, ("xyz", "wxv"), strict=True):
+        fit = made_up_fit(np.random.default_rng(0), n_curves=3, real=True, names=list(names))
+        fit.model.support_ = np.array([True, True, False])
+        row.details.update(fit_details(fit, row.replicate))
+    write_reports(results, tmp_path)
+    counts = {row["curve"]: row["selected"] for row in read_csv(tmp_path / "curves.csv")}
+    assert counts == {"x": "2", "y": "1", "w": "1"}
+    [panel] = plotted(selection_plots.selection_frequencies, results)[0].draw().axes
+    assert [label.get_text() for label in panel.get_xticklabels()] == ["x", "y", "w"]
+    assert panel.lines[0].get_ydata()[1::3].tolist() == [1, 0.5, 0.5]
+
+
 def test_a_new_report_removes_only_its_own_old_figures(tmp_path):
     results = from_errors({"s": {"a": [1, 2]}})
     write_reports(results, tmp_path / "again")
@@ -90,7 +111,7 @@ def test_a_new_report_removes_only_its_own_old_figures(tmp_path):
 
 def test_a_figure_that_cannot_be_drawn_costs_only_itself(tmp_path):
     results = from_errors({"s": {"a": [1, 2]}})
-    results.rows[0].details["selection"] = {"n_curves": 3, "selected": "not hexadecimal"}
+    results.rows[0].details["curves"] = [{"name": "x", "grid": [0, 1], "samples": [[1, 2, 3]]}]
     with pytest.warns(RuntimeWarning, match="lacks a figure"):
         write_reports(results, tmp_path)
     assert "toy-mspe.png" in (tmp_path / "report.md").read_text("utf-8")
