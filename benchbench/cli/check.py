@@ -12,6 +12,7 @@ from benchbench.cli.arguments import Parser, with_plugin_dir
 from benchbench.errors import InputError
 from benchbench.names import plain
 from benchbench.plugins.folder import USUAL_FOLDER
+from benchbench.plugins.r_script import inspect_method
 from benchbench.plugins.registry import Registry, one_line
 
 if TYPE_CHECKING:
@@ -42,18 +43,26 @@ def main(arguments: list[str]) -> int:
 
 
 def _prepare(registry: Registry, name: str) -> tuple[str, Sequence["Check"], Any]:
-    from benchbench.plugins import adapter, conformance
+    from benchbench.plugins import conformance
     from benchbench.study import scenario_checks, settings
 
     if plain(name) in set(map(plain, registry.scenarios)) - set(map(plain, registry.methods)):
         scenario = registry.scenario(name)
-        return scenario.name, scenario_checks.SCENARIO_CHECKS, settings.make_design(scenario, {})
+        try:
+            design = settings.make_design(scenario, {})
+            with settings.blaming("its outline"):
+                design.outline()
+        except InputError as error:
+            raise InputError(f"cannot check {scenario.name} at its defaults: {error}") from None
+        return scenario.name, scenario_checks.SCENARIO_CHECKS, design
     if plain(name) in map(plain, registry.metrics):
         raise InputError(f"'{name}' is a metric; check takes a method or a scenario")
     method = registry.method(name)
+    if fault := inspect_method(method).syntax_error:
+        raise InputError(f"method '{method.name}' does not load: {fault}")
     with settings.blaming(f"method '{method.name}'"):
         model = registry.make_method(method.name)
-        if reason := adapter.unavailable(model):
+        if hasattr(model, "unavailable") and (reason := model.unavailable()):
             raise InputError(f"cannot check {method.name}: {reason}; install that first")
     return method.name, conformance.METHOD_CHECKS, conformance.Trial(method, model)
 

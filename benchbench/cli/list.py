@@ -11,7 +11,7 @@ from benchbench.cli.arguments import Parser, with_plugin_dir
 from benchbench.errors import InputError
 from benchbench.names import match
 from benchbench.plugins.hooks import Method
-from benchbench.plugins.r_process import Inspection, inspect_script
+from benchbench.plugins.r_script import inspect_method
 from benchbench.plugins.registry import Registry
 
 
@@ -25,7 +25,7 @@ def main(arguments: list[str]) -> int:
         return 0
     rows, broken = [], dict(registry.broken)
     for name, method in registry.methods.items():
-        found, origin = _inspected(method), registry.origin(method).text
+        found, origin = inspect_method(method), registry.origin(method).text
         if found.syntax_error:
             broken[origin] = found.syntax_error
         else:
@@ -46,12 +46,6 @@ def main(arguments: list[str]) -> int:
     if broken:
         _table(["Failed to load", "Error"], broken.items())
     return 0
-
-
-def _inspected(method: Method) -> Inspection:
-    if "r_script" not in method.params:
-        return Inspection()
-    return inspect_script(method.params["r_script"], method.params["r_packages"])
 
 
 def _abilities(method: Method) -> str:
@@ -90,7 +84,7 @@ def _show_keys(registry: Registry, name: str) -> None:
         ]
         _table([f"Keys of {name}", "Default"], rows)
     if name in registry.methods or name not in registry.scenarios:
-        if (defaults := _inspected(registry.method(name)).parameters) is None:
+        if (defaults := inspect_method(registry.method(name)).parameters) is None:
             with blaming(f"method '{name}'"):
                 defaults = {k: repr(v) for k, v in parameters(registry.make_method(name)).items()}
         _table([f"Parameters of {name}", "Default"], defaults.items())

@@ -30,7 +30,9 @@ class Override:
 def read_override(text: str, multirun: bool) -> Override:
     if "=" not in text and not text.startswith("~"):
         if text.isidentifier():
-            raise InputError(f"{unknown('command', text, COMMANDS)} (a study takes key=value)")
+            raise InputError(
+                f"{unknown('command', text, COMMANDS)} (a study takes simulation=NAME)"
+            )
         raise InputError(f"cannot read '{text}'; write key=value, with no spaces unless quoted")
     try:
         parsed = OverridesParser.create().parse_overrides([text])[0]

@@ -9,16 +9,19 @@ from pathlib import Path
 
 from threadpoolctl import threadpool_limits
 
+from benchbench import report
 from benchbench.cli import saved
 from benchbench.cli.compose import Composed
+from benchbench.cli.output import write_output
 from benchbench.cli.terminal import say, with_progress
 from benchbench.errors import InputError
 from benchbench.results import Results
 from benchbench.study import run
 from benchbench.study.plan import Plan
-from benchbench.study.store import Record, require_writable, writing_to
+from benchbench.study.store import Record, require_writable
 
 _FAILURES_SHOWN = 10
+_TROUBLE = {"failed": "failed", "timeout": "timed out"}
 
 
 def conduct(plan: Plan, composed: Composed, command: str) -> int:
@@ -29,14 +32,8 @@ def conduct(plan: Plan, composed: Composed, command: str) -> int:
     saved.refuse_foreign_config(output)
     records = _complete(plan, composed, command)
     results = run.gather(plan, records, command)
-
-    from benchbench.report import print_summary, write_reports
-
-    with writing_to(output, "output"):
-        output.mkdir(parents=True, exist_ok=True)
-        saved.save_config(plan)
-        write_reports(results, output)
-    print_summary(results)
+    write_output(plan, results)
+    report.print_summary(results)
     print(f"Reports are in {_nearby(output)}", flush=True)
     return _tell_failures(plan, results)
 
@@ -58,11 +55,15 @@ def _complete(plan: Plan, composed: Composed, command: str) -> dict[str, Record]
 
         launch(plan, tasks, composed.hydra_arguments, command)
         return run.stored_records(plan)
-    start, warm_up = time.monotonic(), 0.0
+    start, warm_up, troubled = time.monotonic(), 0.0, set()
     try:
         for record in with_progress(run.recorded(arriving, plan.options.store, command), count):
             records[record["key"]] = record
             warm_up += record.get("warm_up_seconds", 0)
+            # At once, so that a mistake does not cost a night.
+            if record["status"] in _TROUBLE and record["method"] not in troubled:
+                troubled.add(record["method"])
+                say(f"{record['method']} {_TROUBLE[record['status']]}: {record['message']}")
     except KeyboardInterrupt:
         say("finished fits are in the store; the same command goes on from there")
         raise
@@ -81,14 +82,13 @@ def _nearby(path: Path) -> str:
 
 def _tell_failures(plan: Plan, results: Results) -> int:
     pairs = zip(plan.cells, results.rows, strict=True)
-    failures = [(cell, row) for cell, row in pairs if row.status in ("failed", "timeout")]
+    failures = [(cell, row) for cell, row in pairs if row.status in _TROUBLE]
     counts = Counter((row.method, row.status) for _, row in failures)
     firsts = {(row.method, row.status): (cell, row) for cell, row in reversed(failures)}
     config = shlex.quote(_nearby(plan.options.output / saved.NAME))
     for (label, status), count in list(counts.items())[:_FAILURES_SHOWN]:
         cell, row = firsts[label, status]
-        outcome = "timed out" if status == "timeout" else status
-        say(f"{label}: {count} {outcome}, first with: {row.message}")
+        say(f"{label}: {count} {_TROUBLE[status]}, first with: {row.message}")
         say(f"  replay it: python -m benchbench {config} replay={cell.replay_id}")
     if len(counts) > _FAILURES_SHOWN:
         say("results.csv lists the other failures")

@@ -33,7 +33,10 @@ def with_progress(items: Iterable[Item], total: int) -> Iterator[Item]:
         task = bar.add_task("starting workers", total=total)
         for done, item in enumerate(items, 1):
             now = time.monotonic()
-            left = f"{timedelta(seconds=round((now - start) * (total - done) / done))} remaining"
+            if done == 1:  # the wait for the first is mostly that for the workers to start
+                start = logged = now
+            seconds = round((now - start) * (total - done) / max(1, done - 1))
+            left = f"{timedelta(seconds=seconds)} remaining" if done > 1 else ""
             bar.update(task, completed=done, description=left)
             if not console.is_terminal and now - logged > _SECONDS_BETWEEN_LINES:
                 say(f"{done}/{total} fits, {left}")

@@ -6,6 +6,7 @@ from pathlib import Path
 from benchbench.errors import InputError
 from benchbench.names import match
 from benchbench.plugins.hooks import Method, hookimpl
+from benchbench.plugins.r_process import Inspection, inspect_script
 
 _TAG = re.compile(r"^#'[ \t]*@(name|packages?|many_curves)\b[ \t]*(.*)", re.MULTILINE)
 _DESCRIPTION = re.compile(r"\s*(?:#!.*\n)?#+'?[ \t]*([^@\s'#].*)")
@@ -43,3 +44,10 @@ class RScriptPlugin:
                 },
             )
         ]
+
+
+def inspect_method(method: Method) -> Inspection:
+    """Empty for a method that is not an R script."""
+    if "r_script" not in method.params:
+        return Inspection()
+    return inspect_script(method.params["r_script"], method.params["r_packages"])

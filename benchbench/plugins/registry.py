@@ -96,7 +96,7 @@ class Registry:
         direct = {k: v for k, v in params.items() if k in accepted or (takes_any and "__" not in k)}
         model = make(**direct)
         nested = {key: value for key, value in params.items() if key not in direct}
-        valid = model.get_params() if hasattr(model, "get_params") else accepted
+        valid = model.get_params() if nested and hasattr(model, "get_params") else accepted
         if "random_state" in nested:  # any method takes a seed, even one that draws nothing
             seeded = [key for key in valid if key.rpartition("__")[2] == "random_state"]
             nested = dict.fromkeys(seeded, nested.pop("random_state")) | nested
@@ -162,8 +162,9 @@ def _offered_by(plugin: Any) -> list[Any]:
         hook = getattr(manager.hook, name)
         if hasattr(plugin, name) and not hook.get_hookimpls():
             raise InputError(f"{name} lacks its decorator; put @benchbench.hookimpl above it")
-        for items in hook():
-            items = [items] if isinstance(items, kind) else list(items)
+        # pluggy drops None, which is what a hook without `return` gives.
+        for items in hook() or [None] * len(hook.get_hookimpls()):
+            items = [items] if items is None or isinstance(items, kind) else list(items)
             if not all(type(item) is kind and plain(item.name) for item in items):
                 raise InputError(f"{name} must return a list of named benchbench.{kind.__name__}")
             found += items

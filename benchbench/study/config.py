@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from benchbench.errors import InputError
-from benchbench.names import plain
+from benchbench.names import plain, unknown
 from benchbench.study.values import complete
 
 FORMAT = 1
@@ -94,6 +94,7 @@ def read_configs(configs: Sequence[Mapping[str, Any]]) -> tuple[Options, list[Re
                 f"the config is in format {version}, but this benchbench reads up to {FORMAT}; "
                 "upgrade benchbench"
             )
+        _refuse_unknown_keys(config)
     jobs = [_Config(**complete(_Config, config, "")) for config in configs]
     options = {option.name: getattr(jobs[0], option.name) for option in fields(Options)}
     for key, value in options.items():
@@ -102,6 +103,14 @@ def read_configs(configs: Sequence[Mapping[str, Any]]) -> tuple[Options, list[Re
         if isinstance(value, Path):
             options[key] = value.expanduser().absolute()
     return Options(**options), [request for job in jobs for request in _requests(job)]
+
+
+def _refuse_unknown_keys(config: Mapping[str, Any]) -> None:
+    valid = [key.name for key in fields(_Config) if key.name != "format"]
+    for key in config:
+        if key not in (*valid, "format"):
+            error = unknown("key", str(key), valid)
+            raise InputError(f"{error} (a scenario's key is written simulation.{key})")
 
 
 def read_entry(item: str | Mapping[str, Any]) -> Entry:
@@ -140,7 +149,7 @@ def _requests(job: _Job) -> Iterator[Request]:
         if not all(part.grid.values()):
             raise InputError(f"scenarios.{key}.grid has an empty list; give each key a value")
         name, values = _named(part.simulation, key)
-        entries = part.methods and [read_entry(item) for item in part.methods]
+        entries = [read_entry(item) for item in part.methods or []]
         for point in product(*part.grid.values()):
             yield Request(
                 name,

@@ -47,9 +47,13 @@ class Fingerprint:
         self._found: set[str] = set()
         self._seen: set[Any] = set()
         self._files: dict[Path, int] = {}
+        self._texts: set[str] = set()
+        self._makes_methods = False
         if self._home:
             self._module(self._home, [])
         described = self._describe(values)
+        if self._makes_methods:
+            self._take_in_named_methods()
         self.digest = digest(described, sorted(self._found))
 
     def files_unchanged(self) -> bool:
@@ -59,6 +63,8 @@ class Fingerprint:
     def _describe(self, value: Any) -> Any:
         if isinstance(value, str | Path) and "." in Path(value).name and os.path.isfile(value):
             return self._file(Path(value))
+        if isinstance(value, str):
+            self._texts.add(value)
         if value is None or isinstance(value, str | int | float):
             return value
         if isinstance(value, Mapping):
@@ -162,13 +168,16 @@ class Fingerprint:
                 self._file(path.parent / text)
             if words & {"import_module", "__import__"}:
                 self._module(_absolute(text, package), None)
-        if "make_method" in words and not module.startswith("benchbench."):
-            texts = {plain(text) for other in source.statements for text in other.texts}
-            for name, method in self._registry.methods.items():
-                if plain(name) in texts:
-                    self._found.add(
-                        digest(self._describe([resolve(method.estimator), method.params]))
-                    )
+        if not module.startswith("benchbench."):
+            self._makes_methods |= "make_method" in words
+            self._texts |= statement.texts
+
+    def _take_in_named_methods(self) -> None:
+        """`make_method` may be given any text in the plugin's code or parameters."""
+        waiting = dict(self._registry.methods)
+        while named := [name for name in waiting if plain(name) in set(map(plain, self._texts))]:
+            for method in map(waiting.pop, named):
+                self._found.add(digest(self._describe([resolve(method.estimator), method.params])))
 
     def _import(self, node: ast.Import | ast.ImportFrom, package: str) -> None:
         for alias in node.names:

@@ -24,7 +24,9 @@ def blaming(plugin: str) -> Iterator[None]:
     except InputError:
         raise
     except Exception as error:
-        raise InputError(f"{plugin} cannot be set up: {one_line(error)}") from error
+        raise InputError(
+            f"{plugin} cannot be set up ({one_line(error)}); mend it, with the help of `check`"
+        ) from error
 
 
 def design_class(scenario: Scenario) -> type[Design]:

@@ -98,7 +98,8 @@ def _seed_globally(seed: int) -> None:
     np.random.seed(seed)
 
 
-def _work(bench: Bench, task: Task, send: Callable[..., None]) -> None:
+def work(bench: Bench, task: Task, send: Callable[..., None]) -> None:
+    """Send a record for each fit, and say when the data is drawn and when a fit starts."""
     try:
         data = bench.draw(task)
     except (Exception, SystemExit) as error:
@@ -131,4 +132,4 @@ def serve(inbox: Any, outbox: Any) -> None:
         return
     send("ready")
     while inbox.peek(1):
-        _work(bench, pickle.load(inbox), send)
+        work(bench, pickle.load(inbox), send)

@@ -1,0 +1,1 @@
+from tests.study.helpers import here  # noqa: F401
