@@ -35,7 +35,9 @@ def summary(
 
     layouts = " and ".join(dict.fromkeys(part.layout for part in parts if part.curves))
     ids = f"; ids from '{holder.id_header}'" if holder.id_header else ""
-    lines = [f"Samples: {size:,}, from {listing([p.source for p in parts], 3)} ({layouts}{ids})"]
+    ids = "; ids from the headers" if holder.layout == "samples in columns" and ids else ids
+    sources = listing([part.source for part in parts], 3, "; ")
+    lines = [f"Samples: {size:,}, from {sources} ({layouts}{ids})"]
     for text, alike in groupby(curves, shape):
         names = [curve.name for curve in alike]
         count = "Curve" if len(names) == 1 else f"Curves ({len(names):,})"

@@ -17,6 +17,7 @@ MISSING = frozenset(
 )
 
 _NUMBER = re.compile(r"[-+−]?(\d{1,3}([ ,.'’\xa0\u202f]\d{3})+|\d*)([.,]\d*)?([eEdD][-+−]?\d+)?")
+_DIGIT_FIRST = re.compile(r"\W{0,2}\d")
 # A decimal or a thousands separator: only other cells can tell.
 _EITHER = re.compile(r"[-+−]?[1-9]\d{0,2}[.,]\d{3}")
 _PLAIN = r"[-+]?(\d+D?\d*|D\d+)([eEdD][-+]?\d+)?"
@@ -32,7 +33,7 @@ _FORMS = {
 
 def looks_numeric(cell: str) -> bool:
     """Whether the cell is a number under either decimal mark."""
-    return bool(_NUMBER.fullmatch(cell) and re.match(r"\W{0,2}\d", cell))
+    return bool(_NUMBER.fullmatch(cell) and _DIGIT_FIRST.match(cell))
 
 
 @dataclass(frozen=True)

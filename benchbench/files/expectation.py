@@ -38,10 +38,11 @@ def lasting_options(
     options: ReadOptions, responses: Sequence[str], id_header: str
 ) -> dict[str, list[str]]:
     """Column numbers are left out, since they shift when a file has no responses."""
+    wholes = [name for name in options.names("responses") if ":" not in name]  # a sheet or matrix
     named = {
         "id": options.names("id") or [id_header],
         "grid": options.names("grid"),
-        "ignore": [*responses, *options.names("responses"), *options.names("ignore")],
+        "ignore": [*responses, *wholes, *options.names("ignore")],
     }
     kept = {
         key: [name for name in dict.fromkeys(names) if any(map(str.isalpha, name))]

@@ -30,6 +30,7 @@ _DATE = re.compile(r"\d{1,4}([-/.])\d{1,2}\1\d{1,4}([ T].*)?")
 Pattern = tuple[str, str]
 
 
+@lru_cache(maxsize=2**13)
 def fold(name: str) -> str:
     """A name without the differences that nobody means: case, spacing and Unicode form."""
     return " ".join(unicodedata.normalize("NFKC", name).casefold().split())

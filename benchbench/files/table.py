@@ -109,7 +109,7 @@ def _as_text(values: Array) -> Array:
     return np.strings.strip(values.astype(TEXT))
 
 
-def listing(items: Sequence[str], most: int = 8) -> str:
+def listing(items: Sequence[str], most: int = 8, between: str = ", ") -> str:
     """The first few items, and how many more there are."""
     more = f" and {len(items) - most:,} more" if len(items) > most else ""
-    return ", ".join(items[:most]) + more
+    return between.join(items[:most]) + more

@@ -132,6 +132,18 @@ def test_files_that_hold_no_table(tmp_path, name, content, message):
     h.assert_refused(tmp_path / name, message)
 
 
+@pytest.mark.parametrize("suffix", ["mat", "npz", "xlsx"])
+def test_truncated_binary_files_are_refused(tmp_path, suffix):
+    path, arrays = tmp_path / f"a.{suffix}", {"fat": h.Y[:, 0], "water": h.Y[:, 1], "X": h.X}
+    savemat(tmp_path / "a.mat", arrays, do_compression=True)
+    np.savez(tmp_path / "a.npz", **arrays)
+    h.save_workbook(tmp_path / "a.xlsx", X=h.wide())
+    whole = path.read_bytes()
+    for size in range(10, len(whole) - 10, len(whole) // 15):
+        path.write_bytes(whole[:size])
+        h.assert_refused(path, "damaged")
+
+
 def test_pickles_are_refused(tmp_path):
     np.savez(tmp_path / "a.npz", X=h.X, y=np.array([{}] * h.N))
     h.assert_refused(tmp_path / "a.npz", "only pickle can read", responses="y")

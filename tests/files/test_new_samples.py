@@ -104,6 +104,12 @@ def test_a_run_of_columns_is_matched_by_its_headers(reader, headers):
         read([[*row[:5], *row[6:]] for row in rows])
 
 
+def test_a_run_of_responses_is_remembered_by_its_names(reader):
+    rows = h.wide()
+    new = [[row[1], *row[3:], row[2], row[0]] for row in rows]
+    np.testing.assert_array_equal(reader(rows, responses="fat:water")(new).curves.matrix, h.X)
+
+
 def test_the_id_column_and_missing_marks_are_remembered(reader):
     rows = [[f"tray {i}" if i else "name", *row] for i, row in enumerate(h.wide(corner="vial"))]
     read = reader(rows, id="vial", missing="-1")
