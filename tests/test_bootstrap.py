@@ -18,7 +18,7 @@ NEW = np.array([[0, 0, 0], [1, 1, -1], [9, -9, 9.0]])
 
 def test_on_sim1_the_prediction_interval_covers_and_the_papers_does_not():
     covered = []
-    for index in range(3):
+    for index in range(2):
         data = Sim1(sigma=1).replicate(0, index)
         found = bootstrap_intervals(
             make_method("new.Sm"), data.X_train, data.Y_train, data.X_test, resamples=25

@@ -48,6 +48,11 @@ def method_parameters(given: argparse.Namespace) -> dict[str, Any]:
 _registry = cache(Registry)
 
 
+def _plugin_dir(given: argparse.Namespace) -> Path | None:
+    """Absolute, since workers may have started elsewhere."""
+    return given.plugin_dir and given.plugin_dir.expanduser().absolute()
+
+
 def _make(plugin_dir: Path | None, name: str, params: dict[str, Any]) -> Any:
     return _registry(plugin_dir).make_method(name, **params)
 
@@ -56,9 +61,9 @@ def chosen_method(given: argparse.Namespace) -> Method:
     """The method, once it is known to run here with these parameters."""
     from benchbench.plugins.adapter import unavailable
 
-    method = _registry(given.plugin_dir).method(given.method)
+    method = _registry(_plugin_dir(given)).method(given.method)
     with blamed_on(method):
-        reason = unavailable(_make(given.plugin_dir, method.name, method_parameters(given)))
+        reason = unavailable(_make(_plugin_dir(given), method.name, method_parameters(given)))
     if reason:
         raise InputError(f"{method.name} cannot run here: {reason}")
     return method
@@ -82,7 +87,7 @@ def refits_of(given: argparse.Namespace, method: Method, data: "Dataset", many: 
             f"{method.name} takes one curve for each sample, and the data have "
             f"{data.curves.n_curves}; pick one with --curves, or choose another --method"
         )
-    make = partial(_make, given.plugin_dir, method.name, method_parameters(given))
+    make = partial(_make, _plugin_dir(given), method.name, method_parameters(given))
     recipe = Recipe(make, not given.no_scale_curves, not given.no_scale_responses)
     jobs = (-1 if many else 1) if given.jobs is None else given.jobs
     return Refits(recipe, data.curves, data.responses, given.seed, jobs, with_progress)

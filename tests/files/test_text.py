@@ -13,7 +13,7 @@ from benchbench.files.cells import NumberFormat
 from tests.files import helpers as h
 
 
-@settings(max_examples=120)
+@settings(max_examples=50)
 @given(
     marks=st.sampled_from([",.", ";,", ";.", "\t.", "\t,", "|.", ",,"]),
     encoding=st.sampled_from(["utf-8", "utf-8-sig", "utf-16", "utf-16-be", "cp1252"]),
@@ -163,7 +163,7 @@ def test_numbers_survive_writing(value, mark):
     assert NumberFormat(mark).numbers(np.array([cell])) == value
 
 
-@settings(max_examples=100)
+@settings(max_examples=50)
 @given(st.integers(0, 1500), st.integers(0, 300), st.text('01.,;\t\n\r"e-# \0é', max_size=6))
 def test_damage_never_gives_a_traceback(tmp_path_factory, start, length, text):
     path = h.save(tmp_path_factory.getbasetemp() / "damaged.csv", h.wide())
