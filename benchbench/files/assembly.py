@@ -60,7 +60,7 @@ def assemble(
     for part, at in joined:
         for curve in part.curves:
             _refuse_codes(curve.values, f"curve '{curve.name}' in {part.source}", options)
-            blank |= np.isnan(curve.values).all(axis=1)[at]
+            blank |= np.asarray(np.isnan(curve.values).all(axis=1))[at]
     if (blank := blank & keep).any():
         names = listing(ids[blank].tolist(), 4)
         notes.append(f"Rows dropped for an empty curve: {blank.sum():,} ({names})")
