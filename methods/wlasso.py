@@ -87,7 +87,7 @@ class WWLasso(WLasso):
 
     def _problems(self, W: Array, responses: Array, folds: tuning.Folds) -> tuple[Array, Array]:
         if match("weights", str(self.weights), ["variance", "correlation"]) == "variance":
-            strengths = W.std(axis=1)
+            strengths = np.sqrt(np.einsum("ki,ki->k", W, W))
         else:
             rows = [*(train for train, _ in folds), np.arange(W.shape[1])]
             strengths = np.abs([_unit(responses[:, r]) @ _unit(W[:, r]).T for r in rows])

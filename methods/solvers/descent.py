@@ -15,6 +15,9 @@ from benchbench.curves import Array
 # Not "ninf": gamma may be infinite.
 compiled = njit(cache=True, fastmath={"reassoc", "contract", "arcp", "nsz"}, error_model="numpy")
 _MEMORY = 5
+# In a fixed order, the Lasso's wide groups undo each other's steps for five times as long.
+# Anderson's extrapolation needs a fixed order, so it takes over after this many sweeps.
+_SHUFFLED_SWEEPS = 15
 
 
 @compiled
@@ -62,7 +65,7 @@ def is_active(block: Array) -> bool:
 
 
 @compiled
-def step_ahead(Q: Array, groups: Array, ahead: float, B: Array, earlier: Array, R: Array) -> None:
+def _step_ahead(Q: Array, groups: Array, ahead: float, B: Array, earlier: Array, R: Array) -> None:
     """Go on by `ahead` times the last step, from `earlier` to B, which then takes its place."""
     for g in groups:
         agreement = 0.0
@@ -150,7 +153,17 @@ def _extrapolate(
 
 
 @compiled
-def descend(
+def _shuffle(groups: Array, state: int) -> int:
+    """In place, by a linear congruential generator, whose next state is returned."""
+    for i in range(1, len(groups)):
+        state = (state * 48271) % 2147483647
+        other = state % (i + 1)
+        groups[i], groups[other] = groups[other], groups[i]
+    return state
+
+
+@compiled
+def _descend(
     Q: Array,
     n: int,
     groups: Array,
@@ -165,6 +178,11 @@ def descend(
     z, flat, sweeps = np.empty(B.shape[1:]), B.reshape(len(B), -1), 0
     width, nonzero = flat.shape[1], np.empty_like(groups)
     past_R = np.empty((_MEMORY + 1, R.shape[0], R.shape[1]))
+    state = 1 + len(groups)
+    while Q.shape[1] > 1 and gamma == np.inf and sweeps < min(_SHUFFLED_SWEEPS, max_sweeps):
+        sweeps, state = sweeps + 1, _shuffle(groups, state)
+        if _sweep(Q, n, groups, lambdas, gamma, B, R, z) <= tol:
+            return sweeps
     while sweeps < max_sweeps:
         sweeps += 1
         if _sweep(Q, n, groups, lambdas, gamma, B, R, z) <= tol:
@@ -190,4 +208,41 @@ def descend(
             for row in range(count):
                 for k in range(width):
                     flat[active[row], k] = past_B[best, row, k]
+    return sweeps
+
+
+@compiled
+def descend(
+    Q: Array,
+    n: int,
+    problems: Array,
+    candidates: Array,
+    penalties: Array,
+    weights: Array,
+    gamma: float,
+    ahead: float,
+    B: Array,
+    earlier: Array,
+    R: Array,
+    tol: float,
+    max_sweeps: int,
+) -> Array:
+    """Solve these problems over their candidate groups, and return the sweeps that each took.
+
+    All arrays but Q have a leading axis for the problems. Each starts `ahead` of its last step.
+    """
+    sweeps = np.zeros(len(problems), np.int64)
+    groups, lambdas = np.empty(len(Q), np.int64), np.empty(len(Q))
+    for row, k in enumerate(problems):
+        count = 0
+        for g in range(len(Q)):
+            if candidates[k, g]:
+                groups[count], lambdas[g] = g, penalties[k] * weights[k, g]
+                count += 1
+        if count:
+            if ahead:
+                _step_ahead(Q, groups[:count], ahead, B[k], earlier[k], R[k])
+            sweeps[row] = _descend(
+                Q, n, groups[:count], lambdas, gamma, B[k], R[k], tol, max_sweeps
+            )
     return sweeps

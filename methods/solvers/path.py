@@ -5,13 +5,13 @@ of all of them over every group, and the compiled descent sees only the groups n
 """
 
 from dataclasses import dataclass
-from itertools import pairwise
 
 import numpy as np
 
 from benchbench.curves import Array
 
 from .path_fold import Fold
+from .path_screen import Screen
 from .spectrum import divide
 
 # The path goes on past its planned end while ten steps still cut the error by this share.
@@ -51,20 +51,17 @@ def cross_validated_path(
     x_unit, y_units = float(max(X.max(), -X.min())) or 1.0, Y.std(axis=(1, 2))
     X, Y = X / x_unit, divide(Y, y_units[:, None, None])
     splits = [*folds, (np.arange(X.shape[2]), np.arange(0))]
-    weights = np.broadcast_to(weights, (len(splits), len(Y), len(X)))
-    walk = _Walk(
-        [Fold(X, Y, *split, w) for split, w in zip(splits, weights, strict=True)], settings
-    )
-    whole = walk.folds[-1]
+    each = np.broadcast_to(weights, (len(splits), len(Y), len(X)))
+    states = [Fold(X, Y, *split, w) for split, w in zip(splits, each, strict=True)]
+    screen, whole, sweeps = Screen(states, weights), states[-1], 1
 
-    going = np.arange(len(Y))
-    largest = whole.largest_penalties(*walk.products([(whole, going)]))
+    largest = screen.largest_penalties()
     ratio = settings.min_ratio ** (1 / max(1, settings.n_penalties - 1))
     penalties = np.outer(largest, ratio ** np.arange(3 * settings.n_penalties))
     errors = np.full(penalties.shape, np.nan)
     errors[largest == 0, 0] = 0
     best = [np.zeros_like(B) for B in whole.B]
-    going = going[largest > 0]
+    going = np.flatnonzero(largest > 0)
     for step in range(penalties.shape[1]):
         if step >= settings.n_penalties:
             earlier = errors[going, max(0, step - 11)]
@@ -73,8 +70,8 @@ def cross_validated_path(
             ]
         if not len(going):
             break
-        walk.solve(going, penalties[:, step], ratio)
-        held_out = np.concatenate([fold.R[going, :, fold.n :] for fold in walk.folds], axis=2)
+        sweeps = max(sweeps, _solve(screen, going, penalties[:, step].copy(), ratio, settings))
+        held_out = np.concatenate([fold.R[going, :, fold.n :] for fold in states], axis=2)
         errors[going, step] = np.mean(held_out**2, axis=(1, 2))
         for problem in going[np.nanargmin(errors[going], axis=1) == step]:
             best[problem] = whole.B[problem, : len(whole.members)].copy()
@@ -89,44 +86,28 @@ def cross_validated_path(
         penalties[:, walked] * y_units[:, None],
         errors[:, walked] * y_units[:, None] ** 2,
         np.nanargmin(errors, axis=1),
-        walk.sweeps,
+        sweeps,
     )
 
 
-class _Walk:
-    """Moves every fold to the next penalty."""
-
-    def __init__(self, folds: list[Fold], settings: PathSettings) -> None:
-        self.folds, self.settings, self.sweeps = folds, settings, 1
-        problems, self._m, n = folds[0].R.shape
-        self._columns = np.ascontiguousarray(folds[0].X.reshape(-1, n).T, np.float32)
-        shape = (len(folds) * problems * self._m, self._columns.shape[1])
-        self._products = np.empty(shape, np.float32)
-
-    def products(self, pending: list[tuple[Fold, Array]]) -> list[Array]:
-        """For these folds and problems, R'X as (problems, responses, groups, size)."""
-        edges = np.cumsum([0, *(len(problems) for _, problems in pending)])
-        residuals = np.zeros((edges[-1], self._m, len(self._columns)), np.float32)
-        for (fold, problems), (start, stop) in zip(pending, pairwise(edges), strict=True):
-            residuals[start:stop, :, fold.train] = fold.R[problems, :, : fold.n]
-        out = self._products[: edges[-1] * self._m]
-        np.matmul(residuals.reshape(len(out), -1), self._columns, out=out)
-        out = out.reshape(-1, self._m, *self.folds[0].X.shape[:2])
-        return [out[start:stop] for start, stop in pairwise(edges)]
-
-    def solve(self, problems: Array, penalties: Array, ratio: float) -> None:
-        settings, pending = self.settings, [(fold, problems) for fold in self.folds]
-        # The Lasso's path is nearly linear in the penalty; SCAD's jumps.
-        ahead = ratio if settings.gamma == np.inf else 0.0
-        penalties = np.ascontiguousarray(penalties)
-        while pending:
-            for fold, some in pending:
-                sweeps = fold.descend(
-                    some, penalties, settings.gamma, ahead, settings.tol, settings.max_sweeps
-                )
-                self.sweeps = max(self.sweeps, sweeps)
-            missed = [
-                (fold, fold.renew(some, products, penalties))
-                for (fold, some), products in zip(pending, self.products(pending), strict=True)
-            ]
-            pending, ahead = [(fold, some) for fold, some in missed if len(some)], 0.0
+def _solve(
+    screen: Screen, problems: Array, penalties: Array, ratio: float, settings: PathSettings
+) -> int:
+    """Move every fold to the next penalties. Returns the most sweeps that one took."""
+    pending, most = dict.fromkeys(range(len(screen.folds)), problems), 0
+    # The Lasso's path is nearly linear in the penalty; SCAD's jumps.
+    ahead = ratio if settings.gamma == np.inf else 0.0
+    while pending:
+        for index, some in pending.items():
+            sweeps = screen.folds[index].descend(
+                some, penalties, settings.gamma, ahead, settings.tol, settings.max_sweeps
+            )
+            most = max(most, sweeps)
+        missed = {
+            index: screen.folds[index].renew(some, near)
+            for (index, some), near in zip(
+                pending.items(), screen.near(pending, penalties), strict=True
+            )
+        }
+        pending, ahead = {index: some for index, some in missed.items() if len(some)}, 0.0
+    return most
