@@ -79,6 +79,11 @@ class Design:
         """Called before any fit, so it is also the place to refuse a missing or bad file."""
         return Outline()
 
+    @property
+    def natural_replicates(self) -> int | None:
+        """How many replicates a study runs unless told, such as the number of folds."""
+        return None
+
     def identity(self) -> dict[str, Any]:
         """What determines the data, as JSON values; seeds and stored results are keyed by it.
 

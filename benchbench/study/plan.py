@@ -142,7 +142,7 @@ class Plan:
         design = settings.make_design(scenario, given)
         with settings.blaming(f"scenario '{scenario.name}'"):
             outline = design.outline()
-            natural = getattr(design, "natural_replicates", None)
+            natural = design.natural_replicates
         key = settings.setting_key(scenario, design)
         if scenario.name not in self._scenario_code:
             self._scenario_code[scenario.name] = scenario_fingerprint(

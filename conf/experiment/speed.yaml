@@ -2,12 +2,14 @@
 # Our methods beside their R peers, one fit at a time. Run it from the root of a checkout.
 plugin_dir: examples/r_plugins
 jobs: 1
+# A store of its own, so that no time comes from another run.
+store: reports/speed-stores/${now:%Y%m%d-%H%M%S}
 scenarios:
   sim1:
     replicates: 10
     methods: [new.Sm, cv.msof]
   sim3:
-    replicates: 5
+    replicates: 3
     methods:
       - new.Sm
       - cv.msof

@@ -74,7 +74,7 @@ class SparseProblem:
         Z, Y = self._columns.take(rows, axis=1), self.Y[rows] - self.Y[rows].mean(axis=0)
         Z -= Z.mean(axis=1, keepdims=True)
         if len(Z) + Y.shape[1] < len(Y):  # only inner products matter, so fewer rows will do
-            triangle = np.linalg.qr(np.hstack([Z.T, Y]), mode="r")
+            triangle = np.asarray(np.linalg.qr(np.hstack([Z.T, Y]), mode="r"))
             Z, Y = triangle[:, : len(Z)].T.copy(), triangle[:, len(Z) :]
         return Z.reshape(*self.integrals.shape[1:], -1), Y
 
