@@ -9,7 +9,7 @@ scenarios:
     replicates: 10
     methods: [new.Sm, cv.msof]
   sim3:
-    replicates: 3
+    replicates: 10
     methods:
       - new.Sm
       - cv.msof
@@ -22,5 +22,5 @@ scenarios:
       - FPCA+gSCAD
       - {method: cv.grpreg, label: cv.grpreg grSCAD, params: {penalty: grSCAD}}
   sim4:
-    replicates: 2
+    replicates: 3
     methods: [new.Sm, cv.msof, new.SmSp, cv.msof.hd, wLasso, cv.glmnet]

@@ -55,12 +55,67 @@ def threshold(h: Array, lam: float) -> float:
 
 
 @compiled
-def step_length(
-    g: Array, change: Array, c: float, lam: float, slope: float, curvature: float
-) -> float:
+def close(first: Array, second: Array, tol: float) -> bool:
+    """Whether the two differ by at most `tol` times the second's length."""
+    gap, size = 0.0, 0.0
+    for i in range(len(first)):
+        gap += (first[i] - second[i]) ** 2
+        size += second[i] ** 2
+    return gap <= tol**2 * size
+
+
+@compiled
+def advance(
+    r: Array,
+    g: Array,
+    h: Array,
+    target: Array,
+    aim: Array,
+    P: Array,
+    y: Array,
+    c: float,
+    lam: float,
+) -> Array:
+    """The next r, between the best multiple of r and `target`, whose g is `aim`.
+
+    g and h follow in place. Rescaling matters after a change of tau, which r is proportional to.
+    """
+    s, penalty, rPr, yr = threshold(h, lam), 0.0, 0.0, 0.0
+    for value in h:
+        penalty += c * value * max(value - s, 0.0)
+    Pr = np.dot(P, r)
+    for i in range(len(r)):
+        rPr += r[i] * Pr[i]
+        yr += y[i] * r[i]
+    scale = yr / (rPr + penalty) if yr > 0 else 1.0
+    step = np.empty(len(r))
+    for i in range(len(r)):
+        step[i] = target[i] - scale * r[i]
+    Ps, slope, bend = np.dot(P, step), 0.0, 0.0
+    for i in range(len(r)):
+        slope += step[i] * (scale * Pr[i] - y[i])
+        bend += step[i] * Ps[i]
+    for j in range(len(g)):
+        for k in range(g.shape[1]):
+            g[j, k] *= scale
+            aim[j, k] -= g[j, k]
+    t = _step_length(g, aim, c, lam, slope, bend)
+    for j in range(len(g)):
+        square = 0.0
+        for k in range(g.shape[1]):
+            g[j, k] += t * aim[j, k]
+            square += g[j, k] ** 2
+        h[j] = np.sqrt(square)
+    for i in range(len(r)):
+        step[i] = scale * r[i] + t * step[i]
+    return step
+
+
+@compiled
+def _step_length(g: Array, change: Array, c: float, lam: float, slope: float, bend: float) -> float:
     """The t in (0, 1] that about minimises the dual along a step, which moves g by `change`.
 
-    `slope` and `curvature` are those of the dual's quadratic part at t = 0.
+    `slope` and `bend` are the derivatives of the dual's quadratic part at t = 0.
     """
     p = len(g)
     gg, gd, dd, h = np.zeros(p), np.zeros(p), np.zeros(p), np.empty(p)
@@ -74,7 +129,7 @@ def step_length(
         for j in range(p):
             h[j] = np.sqrt(max(gg[j] + t * (2 * gd[j] + t * dd[j]), 0.0))
         s = threshold(h, lam)
-        derivative = slope + t * curvature
+        derivative = slope + t * bend
         for j in range(p):
             if h[j] > s:
                 derivative += c * (1 - s / h[j]) * (gd[j] + t * dd[j])
@@ -82,7 +137,7 @@ def step_length(
             if derivative >= 0:  # the step is lost in rounding
                 return 1.0
             initial, t = -derivative, 1.0
-        elif abs(derivative) <= 0.25 * initial or (trial == 1 and derivative < 0):
+        elif abs(derivative) <= 0.1 * initial or (trial == 1 and derivative < 0):
             break
         else:
             low, high = (t, high) if derivative < 0 else (low, t)
@@ -104,10 +159,44 @@ def directions(Z: Array, shrinkage: Array, curves: Array, g: Array) -> Array:
 
 
 @compiled
+def curvature(
+    Z: Array, shrinkage: Array, working: Array, g: Array, h: Array, c: float, lam: float
+) -> tuple[Array, Array, Array, Array]:
+    """The active curves, their c w_j, and q and u such that u'q is the Hessian's low-rank part."""
+    s, count = threshold(h, lam), 0
+    curves, lengths, unit = np.empty_like(working), np.empty_like(h), np.empty_like(g)
+    for j in range(len(h)):
+        if h[j] > s:
+            curves[count], lengths[count] = working[j], h[j]
+            for k in range(g.shape[1]):
+                unit[count, k] = g[j, k] / h[j]
+            count += 1
+    q = directions(Z, shrinkage, curves[:count], unit)
+    u, total, weights = np.empty_like(q), np.zeros(q.shape[1]), np.empty(count)
+    for j in range(count):
+        for i in range(len(total)):
+            total[i] += q[j, i]
+    shared = c * lam / (1 + (count - 1) * lam)
+    for j in range(count):
+        own = c * s / lengths[j]
+        weights[j] = c * (1 - s / lengths[j])
+        for i in range(len(total)):
+            u[j, i] = own * q[j, i] - shared * total[i]
+    return curves[:count], weights, q, u
+
+
+@compiled
 def add_grams(matrix: Array, packed: Array, slots: Array, weights: Array) -> None:
     """Add the weighted sum of packed triangles to the upper triangle of `matrix`."""
     total = np.zeros(packed.shape[1])
-    for row in range(len(slots)):
+    rest = len(slots) % 4
+    for row in range(rest, len(slots), 4):  # four at a time, to pass over `total` less often
+        a, b = packed[slots[row]], packed[slots[row + 1]]
+        c, d = packed[slots[row + 2]], packed[slots[row + 3]]
+        wa, wb, wc, wd = weights[row], weights[row + 1], weights[row + 2], weights[row + 3]
+        for i in range(len(total)):
+            total[i] += wa * a[i] + wb * b[i] + wc * c[i] + wd * d[i]
+    for row in range(rest):
         gram, weight = packed[slots[row]], weights[row]
         for i in range(len(total)):
             total[i] += weight * gram[i]

@@ -110,23 +110,22 @@ class ComponentSolver:
             M = self.Y.T @ (self.Y - solved)
             previous = v
             if steps > _EAGER_STEPS:
-                if _close(solved @ v, r, tol):
+                if kernels.close(solved @ v, r, tol):
                     if v @ M @ v < best_value * (1 - tol**2):
                         v = (v + best_v) / np.linalg.norm(v + best_v)
                     else:
                         best_value, best_v, v = v @ M @ v, v, _leading(M, v)
             elif steps > hold:
                 v = _leading(M, v)
-            step = solved @ v - r
-            converged = steps > hold and _close(r + step, r, tol) and _close(v, previous, tol)
-
-            change, _ = self.blocks.gradients(working, step)
-            projected = self.P @ step
-            slope = projected @ r - step @ (self.Y @ v)
-            length = kernels.step_length(g, change, self.c, self.lam, slope, projected @ step)
-            r, g = r + length * step, g + length * change
-            h = np.sqrt(np.einsum("jk,jk->j", g, g))
-            if len(working) < len(inside) and (converged or not _close(screened_at, r, _DRIFT)):
+            target = solved @ v
+            converged = (
+                steps > hold and kernels.close(target, r, tol) and kernels.close(v, previous, tol)
+            )
+            aim, _ = self.blocks.gradients(working, target)
+            r = kernels.advance(r, g, h, target, aim, self.P, self.Y @ v, self.c, self.lam)
+            if len(working) < len(inside) and (
+                converged or not kernels.close(screened_at, r, _DRIFT)
+            ):
                 screened_at, lengths = r, self.blocks.rough_lengths(r)
                 if self._widen(inside, lengths):
                     working = np.flatnonzero(inside)
@@ -154,26 +153,17 @@ class ComponentSolver:
 
         H = P + c (sum_A w_j Z_j Z_j' + (1 - w_j) q_j q_j' - lam / (1 + (|A| - 1) lam) q q').
         """
-        s = kernels.threshold(h, self.lam)
-        active = np.flatnonzero(h > s)
-        curves, h = working[active], h[active]
-        q = self.blocks.directions(curves, g[active] / h[:, None])
-        total = q.sum(axis=0)
-        weighted = (self.c * s / h)[:, None] * q
-        weighted -= self.c * self.lam / (1 + (len(h) - 1) * self.lam) * total
+        curves, weights, q, weighted = kernels.curvature(
+            self.blocks.Z, self.blocks.shrinkage, working, g, h, self.c, self.lam
+        )
         hessian = weighted.T @ q
         hessian += self.P
-        self.blocks.add_grams(hessian, curves, self.c * (1 - s / h))
+        self.blocks.add_grams(hessian, curves, weights)
         _, solved, failed = dposv(hessian.T, self.Y, lower=True)
         if failed:  # not positive definite in floating point
             full = np.triu(hessian) + np.triu(hessian, 1).T
             solved = np.linalg.pinv(full, hermitian=True) @ self.Y
         return solved
-
-
-def _close(first: Array, second: Array, tol: float) -> bool:
-    difference = first - second
-    return bool(difference @ difference <= tol**2 * (second @ second))
 
 
 def _leading(M: Array, like: Array) -> Array:
