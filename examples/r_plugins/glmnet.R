@@ -13,7 +13,7 @@ sym8 <- c(
 
 # Filter each row as a periodic signal, and keep every second point.
 halve <- function(rows, filter) {
-  centres <- seq(0, ncol(rows) - 1, by = 2) + length(filter) / 2 + 1
+  centres <- seq(0, ncol(rows) - 1, by = 2) + length(filter)
   shifted <- function(j) filter[j] * rows[, (centres - j) %% ncol(rows) + 1, drop = FALSE]
   Reduce(`+`, lapply(seq_along(filter), shifted))
 }

@@ -21,6 +21,8 @@ class WaveletTransform:
         self._wavelet = pywt.Wavelet(match("wavelet", str(name), pywt.wavelist(kind="discrete")))
         if not self._wavelet.orthogonal:
             raise InputError(f"wavelet '{name}' is not orthogonal; use one such as sym8 or db4")
+        # Aligns each level as R's wavethresh does. The basis, and so the fit, depends on it.
+        self._shift = self._wavelet.dec_len // 2 - 1
         self._blocks = curves.blocks
         self._interpolations = [_interpolation(block.positions) for block in curves.blocks]
         # For each curve, its number of coefficients.
@@ -52,17 +54,23 @@ class WaveletTransform:
             size = resample.shape[0]
             part = weights[start : start + size * block.n_curves].reshape(block.n_curves, size, -1)
             levels = np.split(np.concatenate(part, axis=1), 2 ** np.arange(size.bit_length() - 1))
-            on_grid = resample.T @ pywt.waverec(levels, self._wavelet, "periodization", axis=0)
-            slopes += np.hsplit(on_grid, block.n_curves)
+            slopes += np.hsplit(resample.T @ self._synthesise(*levels), block.n_curves)
             start += size * block.n_curves
         return np.vstack(slopes)
 
     def _analyse(self, values: Array) -> Array:
         details: list[Array] = []
         while len(values) > 1:
+            values = np.roll(values, -self._shift, axis=0)
             values, detail = pywt.dwt(values, self._wavelet, "periodization", axis=0)
             details.insert(0, detail)
         return np.vstack([values, *details])
+
+    def _synthesise(self, values: Array, *details: Array) -> Array:
+        for detail in details:
+            values = pywt.idwt(values, detail, self._wavelet, "periodization", axis=0)
+            values = np.roll(values, self._shift, axis=0)
+        return values
 
 
 def _interpolation(positions: Array) -> csr_array:

@@ -1,6 +1,7 @@
+from pathlib import Path
+
 import numpy as np
 import pytest
-import pywt
 from numpy.testing import assert_allclose
 from sklearn.decomposition import PCA
 from sklearn.exceptions import ConvergenceWarning
@@ -12,13 +13,12 @@ from sklearn.preprocessing import StandardScaler
 from benchbench.methods import FPCAGroupLasso, FPCAGroupSCAD, WLasso, WWLasso
 from tests.methods.helpers import interleaved_folds, relative_gap, sample
 
-pytestmark = pytest.mark.filterwarnings("ignore:Level value")
+WAVETHRESH = np.loadtxt(Path(__file__).with_name("reference") / "wavelets_16.txt")
 EXACT = {"tol": 1e-12, "max_iter": 200_000}
 
 
 def wavelets(X):
-    levels = pywt.wavedec(X, "sym8", "periodization", level=4, axis=2)
-    return np.concatenate(levels, axis=2).reshape(len(X), -1)
+    return (X @ WAVETHRESH.T).reshape(len(X), -1)
 
 
 @pytest.mark.parametrize("p", [1, 6])
