@@ -78,7 +78,8 @@ def advance(
 ) -> Array:
     """The next r, between the best multiple of r and `target`, whose g is `aim`.
 
-    g and h follow in place. Rescaling matters after a change of tau, which r is proportional to.
+    g and h follow in place, and `aim` is overwritten. Rescaling matters after a change of tau,
+    which r is about proportional to.
     """
     s, penalty, rPr, yr = threshold(h, lam), 0.0, 0.0, 0.0
     for value in h:
