@@ -6,9 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from benchbench.curves import Array, Curves
-from benchbench.errors import InputError
-from benchbench.folds import make_folds
+from benchbench.core.curves import Array, Curves
+from benchbench.core.errors import InputError
+from benchbench.core.folds import make_folds
 
 Folds = list[tuple[Array, Array]]
 

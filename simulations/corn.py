@@ -8,12 +8,12 @@ from typing import Any
 
 import numpy as np
 
-from benchbench.curves import Array, Curves
-from benchbench.design import Design, Outline, Replicate
-from benchbench.errors import InputError
-from benchbench.files.arrays import read_mat
-from benchbench.files.storage import digest, open_zip
-from benchbench.names import match
+from benchbench.core.curves import Array, Curves
+from benchbench.core.design import Design, Outline, Replicate
+from benchbench.core.errors import InputError
+from benchbench.core.names import match
+from benchbench.data.formats.arrays import read_mat
+from benchbench.data.formats.storage import digest, open_zip
 
 from .published import published_values
 from .splits import random_split

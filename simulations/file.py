@@ -7,13 +7,13 @@ from typing import Any
 
 import numpy as np
 
-from benchbench.design import Outline, Replicate
-from benchbench.errors import InputError
-from benchbench.files.assembly import Dataset
-from benchbench.files.dataset import data_files, read_dataset, require_learnable
-from benchbench.files.options import Names, ReadOptions, respell, spelling
-from benchbench.files.storage import stamps
-from benchbench.folds import units
+from benchbench.core.design import Outline, Replicate
+from benchbench.core.errors import InputError
+from benchbench.core.folds import units
+from benchbench.data.dataset.assembly import Dataset
+from benchbench.data.dataset.reading import data_files, read_dataset, require_learnable
+from benchbench.data.formats.storage import stamps
+from benchbench.data.options import Names, ReadOptions, respell, spelling
 
 from .held_out import HeldOut, content_digest
 

@@ -6,10 +6,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from benchbench.curves import Array, Curves
-from benchbench.design import Design, Outline, Replicate
-from benchbench.errors import InputError
-from benchbench.scaling import curve_scales, response_scales
+from benchbench.core.curves import Array, Curves
+from benchbench.core.design import Design, Outline, Replicate
+from benchbench.core.errors import InputError
+from benchbench.core.scaling import curve_scales, response_scales
 
 from .splits import fold_split, random_split
 

@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from benchbench.curves import Array, Curves, cell_weights
-from benchbench.design import Design, Outline, Replicate
+from benchbench.core.curves import Array, Curves, cell_weights
+from benchbench.core.design import Design, Outline, Replicate
 
 
 def gaussian_process_factor(grid: Array) -> Array:

@@ -5,8 +5,8 @@ from typing import ClassVar
 
 import numpy as np
 
-from benchbench.curves import Array
-from benchbench.design import Outline
+from benchbench.core.curves import Array
+from benchbench.core.design import Outline
 
 from .linear import LinearSimulation, fourier_factor, gaussian_process_factor
 from .published import published_values

@@ -9,7 +9,7 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from benchbench.design import Published
+from benchbench.core.design import Published
 
 
 def published_values(table: str, setting: Mapping[str, Any]) -> dict[str, Published]:

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from benchbench.curves import Array, Curves
-from benchbench.errors import InputError
-from benchbench.folds import make_folds, units
+from benchbench.core.curves import Array, Curves
+from benchbench.core.errors import InputError
+from benchbench.core.folds import make_folds, units
 
 
 def random_split(curves: Curves, n_test: int, rng: np.random.Generator) -> tuple[Array, Array]:

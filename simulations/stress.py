@@ -4,8 +4,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from benchbench.curves import Array
-from benchbench.design import Replicate
+from benchbench.core.curves import Array
+from benchbench.core.design import Replicate
 
 from .linear import LinearSimulation, fourier_factor, gaussian_process_factor
 

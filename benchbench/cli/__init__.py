@@ -4,7 +4,7 @@ import sys
 from collections.abc import Sequence
 from importlib import import_module
 
-from benchbench.errors import InputError
+from benchbench.core.errors import InputError
 
 COMMANDS = {
     "list": "show the methods, scenarios and metrics",

@@ -3,10 +3,10 @@
 import argparse
 from dataclasses import replace
 
-from benchbench.cli import data_arguments, predictions, training
-from benchbench.cli.arguments import Parser, with_plugin_dir
-from benchbench.cli.terminal import say
-from benchbench.files.options import spelling
+from benchbench.cli.shared import data_arguments, predictions, training
+from benchbench.cli.shared.arguments import Parser, with_plugin_dir
+from benchbench.cli.shared.terminal import say
+from benchbench.data.options import spelling
 
 
 def main(arguments: list[str]) -> int:
@@ -25,9 +25,9 @@ def main(arguments: list[str]) -> int:
 
 
 def _bootstrap(given: argparse.Namespace) -> None:
-    from benchbench.bootstrap import intervals_for
-    from benchbench.files.dataset import read_dataset
-    from benchbench.scaling import Reach
+    from benchbench.core.scaling import Reach
+    from benchbench.data.dataset.reading import read_dataset
+    from benchbench.models.intervals import intervals_for
 
     method = training.chosen_method(given)
     files, new_files = map(data_arguments.named_files, (given.data, given.new))

@@ -8,11 +8,11 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from benchbench.cli.arguments import Parser, with_plugin_dir
-from benchbench.errors import InputError
-from benchbench.names import plain
+from benchbench.cli.shared.arguments import Parser, with_plugin_dir
+from benchbench.core.errors import InputError
+from benchbench.core.names import plain
 from benchbench.plugins.folder import USUAL_FOLDER
-from benchbench.plugins.r_script import inspect_method
+from benchbench.plugins.r.script import inspect_method
 from benchbench.plugins.registry import Registry, one_line
 
 if TYPE_CHECKING:
@@ -44,7 +44,8 @@ def main(arguments: list[str]) -> int:
 
 def _prepare(registry: Registry, name: str) -> tuple[str, Sequence["Check"], Any]:
     from benchbench.plugins import conformance
-    from benchbench.study import scenario_checks, settings
+    from benchbench.study.execute import scenario_checks
+    from benchbench.study.plan import settings
 
     if plain(name) in set(map(plain, registry.scenarios)) - set(map(plain, registry.methods)):
         scenario = registry.scenario(name)

@@ -6,16 +6,16 @@ import argparse
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from benchbench.cli import data_arguments, training
-from benchbench.cli.arguments import Parser, with_plugin_dir
-from benchbench.errors import InputError
-from benchbench.files.options import spelling
+from benchbench.cli.shared import data_arguments, training
+from benchbench.cli.shared.arguments import Parser, with_plugin_dir
+from benchbench.core.errors import InputError
+from benchbench.data.options import spelling
 from benchbench.report.text import number, one_line
 
 if TYPE_CHECKING:
-    from benchbench.curves import Array
-    from benchbench.files.assembly import Dataset
-    from benchbench.refits import Fit, Refits
+    from benchbench.core.curves import Array
+    from benchbench.data.dataset.assembly import Dataset
+    from benchbench.models.refits import Fit, Refits
 
 
 def main(arguments: list[str]) -> int:
@@ -36,10 +36,10 @@ def main(arguments: list[str]) -> int:
 def _fit(given: argparse.Namespace) -> None:
     import numpy as np
 
-    from benchbench.cli.fit_figures import draw_fit
-    from benchbench.files.models import save_model
-    from benchbench.folds import units
-    from benchbench.scaling import Reach
+    from benchbench.cli.shared.fit_figures import draw_fit
+    from benchbench.core.folds import units
+    from benchbench.core.scaling import Reach
+    from benchbench.models.saved import save_model
 
     method, output = training.chosen_method(given), given.output
     if not method.linear:
@@ -91,7 +91,7 @@ def _fit(given: argparse.Namespace) -> None:
 
 def _check_output(output: Path, files: list[Path]) -> None:
     """An earlier model may be replaced, even if it lies in the folder of the data."""
-    from benchbench.files.formats import is_model
+    from benchbench.data.tables.contents import is_model
 
     if output.suffix.lower() != ".npz" and not output.is_dir():
         raise InputError(f"a model is an .npz file; write --output {output.stem}.npz")
@@ -101,8 +101,8 @@ def _check_output(output: Path, files: list[Path]) -> None:
 
 
 def _check_resamples(count: int | None, data: Dataset) -> None:
-    from benchbench.bootstrap import require_resamples
-    from benchbench.files.storage import MAX_VALUES
+    from benchbench.data.formats.storage import MAX_VALUES
+    from benchbench.models.intervals import require_resamples
 
     if count is None:
         return
@@ -138,7 +138,7 @@ def _print_errors(method: str, folds: int, data: Dataset, errors: Array) -> None
 
 
 def _print_selection(data: Dataset, fit: Fit) -> None:
-    from benchbench.files.table import listing
+    from benchbench.data.tables.table import listing
 
     names, support = data.curves.names, fit.estimator.support_
     chances = getattr(fit.estimator, "inclusion_probabilities_", None)

@@ -7,11 +7,11 @@ from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
-from benchbench.cli.arguments import Parser, with_plugin_dir
-from benchbench.errors import InputError
-from benchbench.names import match
+from benchbench.cli.shared.arguments import Parser, with_plugin_dir
+from benchbench.core.errors import InputError
+from benchbench.core.names import match
 from benchbench.plugins.hooks import Method
-from benchbench.plugins.r_script import inspect_method
+from benchbench.plugins.r.script import inspect_method
 from benchbench.plugins.registry import Registry
 
 
@@ -69,7 +69,7 @@ def _table(headers: Sequence[str], rows: Iterable[Sequence[str]]) -> None:
 
 def _show_keys(registry: Registry, name: str) -> None:
     from benchbench.plugins.adapter import parameters
-    from benchbench.study.settings import blaming, design_class
+    from benchbench.study.plan.settings import blaming, design_class
 
     try:
         name = match("method or scenario", name, {**registry.methods, **registry.scenarios})

@@ -5,9 +5,9 @@ import shlex
 from pathlib import Path
 from string import Template
 
-from benchbench.cli.arguments import Parser, with_plugin_dir
-from benchbench.errors import InputError
-from benchbench.names import plain
+from benchbench.cli.shared.arguments import Parser, with_plugin_dir
+from benchbench.core.errors import InputError
+from benchbench.core.names import plain
 from benchbench.plugins import folder
 from benchbench.plugins.registry import Registry
 

@@ -2,9 +2,9 @@
 
 from dataclasses import asdict
 
-from benchbench.cli import data_arguments, predictions
-from benchbench.cli.arguments import Parser
-from benchbench.files.options import spelling
+from benchbench.cli.shared import data_arguments, predictions
+from benchbench.cli.shared.arguments import Parser
+from benchbench.data.options import spelling
 
 
 def main(arguments: list[str]) -> int:
@@ -18,7 +18,7 @@ def main(arguments: list[str]) -> int:
     data_arguments.add_reading(parser, without=("responses", "groups"))
     given = parser.parse_args(arguments)
 
-    from benchbench.files.models import load_model
+    from benchbench.models.saved import load_model
 
     with spelling("--", " "):
         model, files = load_model(given.model), data_arguments.named_files(given.data)

@@ -4,13 +4,13 @@ import argparse
 from dataclasses import replace
 from pathlib import Path
 
-from benchbench.errors import InputError
-from benchbench.names import match
+from benchbench.core.errors import InputError
+from benchbench.core.names import match
+from benchbench.core.results import Results
 from benchbench.report import print_summary, write_reports
 from benchbench.report.archive import ARCHIVE, read_archive
 from benchbench.report.merge import merge
 from benchbench.report.text import one_line
-from benchbench.results import Results
 
 
 def main(arguments: list[str]) -> int:

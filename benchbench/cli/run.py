@@ -7,8 +7,9 @@ from pathlib import Path
 
 from benchbench import __version__
 from benchbench.cli import COMMANDS
-from benchbench.cli.arguments import Parser
-from benchbench.errors import InputError
+from benchbench.cli.shared.arguments import Parser
+from benchbench.core.errors import InputError
+from benchbench.core.names import unknown
 
 _EXAMPLES = """examples:
   python -m benchbench simulation=NAME replicates=100 'methods=[A,B]' output=reports/mine
@@ -54,7 +55,7 @@ def _parser() -> Parser:
 def main(arguments: list[str]) -> int:
     given = _parser().parse_intermixed_args(arguments)
 
-    from benchbench.cli.compose import compose
+    from benchbench.study.config.compose import compose
 
     paths = [
         text
@@ -62,6 +63,8 @@ def main(arguments: list[str]) -> int:
         if text.endswith((".yaml", ".yml")) and ("=" not in text or Path(text).is_file())
     ]
     overrides = [text for text in given.overrides if text not in paths]
+    for word in filter(str.isidentifier, overrides):
+        raise InputError(f"{unknown('command', word, COMMANDS)} (a study takes simulation=NAME)")
     if given.config_name:
         name = given.config_name.removesuffix(".yaml")
         paths.append((given.config_dir or Path()) / f"{name}.yaml")
@@ -78,12 +81,12 @@ def main(arguments: list[str]) -> int:
         print(yaml.safe_dump_all(composed.configs, sort_keys=False, allow_unicode=True), end="")
         return 0
 
-    from benchbench.study.config import read_configs
+    from benchbench.study.config.keys import read_configs
 
     options, requests = read_configs(composed.configs)
 
     from benchbench.cli import study
-    from benchbench.study.plan import Plan
+    from benchbench.study.plan.planning import Plan
 
     plan = Plan(options, requests)
     if options.replay:

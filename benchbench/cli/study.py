@@ -10,15 +10,15 @@ from pathlib import Path
 from threadpoolctl import threadpool_limits
 
 from benchbench import report
-from benchbench.cli import saved
-from benchbench.cli.compose import Composed
-from benchbench.cli.output import write_output
-from benchbench.cli.terminal import say, with_progress
-from benchbench.errors import InputError
-from benchbench.results import Results
-from benchbench.study import run
-from benchbench.study.plan import Plan
-from benchbench.study.store import Record, require_writable
+from benchbench.cli.shared.terminal import say, with_progress
+from benchbench.core.errors import InputError
+from benchbench.core.results import Results
+from benchbench.study.config.compose import Composed
+from benchbench.study.execute import run
+from benchbench.study.plan.planning import Plan
+from benchbench.study.store import saved_config as saved
+from benchbench.study.store.output import write_output
+from benchbench.study.store.records import Record, require_writable
 
 _FAILURES_SHOWN = 10
 _TROUBLE = {"failed": "failed", "timeout": "timed out"}
@@ -51,7 +51,7 @@ def _complete(plan: Plan, composed: Composed, command: str) -> dict[str, Record]
     require_writable(plan.options.store, "store")
     say(f"{count} fits to make, {stored} in the store")
     if arriving is None:
-        from benchbench.cli.launch import launch
+        from benchbench.study.execute.launch import launch
 
         launch(plan, tasks, composed.hydra_arguments, command)
         return run.stored_records(plan)
@@ -99,7 +99,7 @@ def replay(plan: Plan) -> int:
     """Make one fit in this process, with no time limit, so that a debugger can follow it."""
     import traceback
 
-    from benchbench.study.worker import Bench
+    from benchbench.study.execute.worker import Bench
 
     cell = next((cell for cell in plan.cells if cell.replay_id == plan.options.replay), None)
     if cell is None:

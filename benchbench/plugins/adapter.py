@@ -9,9 +9,9 @@ from sklearn.base import clone
 from sklearn.multioutput import MultiOutputRegressor
 from sklearn.utils import get_tags
 
-from benchbench.curves import Array, Curves
-from benchbench.errors import InputError
-from benchbench.estimator import FunctionalRegressor
+from benchbench.core.curves import Array, Curves
+from benchbench.core.errors import InputError
+from benchbench.core.estimator import FunctionalRegressor
 
 
 def parameters(model: Any) -> dict[str, Any]:

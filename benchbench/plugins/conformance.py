@@ -10,8 +10,8 @@ import joblib
 import numpy as np
 from sklearn.base import clone
 
-from benchbench.curves import Array, Curves
-from benchbench.errors import InputError
+from benchbench.core.curves import Array, Curves
+from benchbench.core.errors import InputError
 from benchbench.plugins import adapter
 from benchbench.plugins.hooks import Method
 from benchbench.plugins.metrics import selected_curves

@@ -10,8 +10,8 @@ from importlib.util import module_from_spec
 from pathlib import Path
 from typing import Any
 
-from benchbench.errors import InputError
-from benchbench.plugins.r_script import RScriptPlugin
+from benchbench.core.errors import InputError
+from benchbench.plugins.r.script import RScriptPlugin
 
 # Where `new` writes by default.
 USUAL_FOLDER = Path("my_methods")

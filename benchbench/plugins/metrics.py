@@ -8,7 +8,7 @@ from benchbench import Metric, hookimpl
 
 if TYPE_CHECKING:
     from benchbench import Evaluation
-    from benchbench.curves import Array
+    from benchbench.core.curves import Array
 
 
 def _mean_square(errors: Array, evaluation: Evaluation) -> float:

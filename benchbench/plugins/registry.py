@@ -11,8 +11,8 @@ from typing import Any
 
 import pluggy
 
-from benchbench.errors import InputError
-from benchbench.names import match, plain, unknown
+from benchbench.core.errors import InputError
+from benchbench.core.names import match, plain, unknown
 from benchbench.plugins import hooks
 from benchbench.plugins.folder import USUAL_FOLDER, plugins_in
 from benchbench.plugins.hooks import Method, Metric, Scenario

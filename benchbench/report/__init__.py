@@ -2,14 +2,14 @@
 
 from pathlib import Path
 
-from benchbench.errors import InputError
+from benchbench.core.errors import InputError
+from benchbench.core.results import Results
 from benchbench.report.archive import ARCHIVE, write_archive
-from benchbench.report.comparisons import Comparisons
-from benchbench.report.exports import SUMMARY_FILES, write_rows, write_summaries
-from benchbench.report.pages import PAGES, write_pages
-from benchbench.report.summary import Summary
-from benchbench.report.terminal import print_tables
-from benchbench.results import Results
+from benchbench.report.pages.rendering import PAGES, write_pages
+from benchbench.report.pages.terminal import print_tables
+from benchbench.report.stats.comparisons import Comparisons
+from benchbench.report.stats.summary import Summary
+from benchbench.report.tables.exports import SUMMARY_FILES, write_rows, write_summaries
 
 __all__ = ["print_summary", "write_reports"]
 
@@ -22,7 +22,7 @@ def write_reports(results: Results, folder: Path) -> None:
         write_archive(summary.results, folder)
         remedy = f"the rows are safe in {ARCHIVE}: mend that, then run `benchbench report {folder}`"
         # Matplotlib takes most of a second to import, which workers need not spend.
-        from benchbench.report.figures import remove_figures, write_figures
+        from benchbench.report.figures.drawing import remove_figures, write_figures
 
         for name in ("results.csv", *PAGES, *(f"{name}.csv" for name in SUMMARY_FILES)):
             (folder / name).unlink(missing_ok=True)

@@ -6,9 +6,9 @@ from dataclasses import asdict
 from pathlib import Path
 from typing import Any, get_args
 
-from benchbench.design import Outline, Published
-from benchbench.errors import InputError
-from benchbench.results import Entrant, Results, Row, Setting, Status
+from benchbench.core.design import KnownRecord, Outline, Published
+from benchbench.core.errors import InputError
+from benchbench.core.results import Entrant, Results, Row, Setting, Status
 
 ARCHIVE = "results.jsonl"
 _FORMAT, _VERSION = "benchbench results", 1
@@ -40,8 +40,7 @@ def write_archive(results: Results, folder: Path) -> None:
 
 
 def _setting_record(setting: Setting) -> dict[str, Any]:
-    published = {name: asdict(value) for name, value in setting.outline.published.items()}
-    return vars(setting) | {"outline": vars(setting.outline) | {"published": published}}
+    return vars(setting) | {"outline": asdict(setting.outline)}
 
 
 def _plain(value: Any) -> Any:
@@ -99,6 +98,8 @@ def _without_rows(header: dict[str, Any]) -> Results:
     for key, record in header["settings"].items():
         outline = record["outline"]
         outline["notes"] = tuple(outline["notes"])
+        outline["warnings"] = tuple(outline.get("warnings", ()))
+        outline["records"] = tuple(KnownRecord(**known) for known in outline.get("records", ()))
         outline["published"] = {name: Published(**v) for name, v in outline["published"].items()}
         settings[key] = Setting(**record | {"outline": Outline(**outline)})
     entrants = {label: Entrant(**record) for label, record in header["entrants"].items()}

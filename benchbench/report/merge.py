@@ -6,7 +6,7 @@ from collections import defaultdict
 from dataclasses import replace
 from itertools import count
 
-from benchbench.results import Entrant, Results, Row
+from benchbench.core.results import Entrant, Results, Row
 
 # One method's rows by setting, seed and replicate.
 _Fits = dict[tuple[str, int, int], Row]

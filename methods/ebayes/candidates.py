@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import entr, expit
 
-from benchbench.curves import Array
+from benchbench.core.curves import Array
 
 from .axes import principal_axes, signal_axes
 from .likelihood import Fit, Spectrum, Targets, decompose, normalise

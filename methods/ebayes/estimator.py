@@ -7,9 +7,9 @@ from scipy.special import ndtri
 from sklearn.utils import check_random_state
 from sklearn.utils.validation import check_is_fitted
 
-from benchbench.curves import Array, Curves
-from benchbench.errors import InputError
-from benchbench.estimator import LinearFunctionalRegressor
+from benchbench.core.curves import Array, Curves
+from benchbench.core.errors import InputError
+from benchbench.core.estimator import LinearFunctionalRegressor
 
 from ..solvers.threads import one_thread
 from .axes import keep_constraints

@@ -13,7 +13,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from benchbench.curves import Array
+from benchbench.core.curves import Array
 
 # The prior ratio of signal variance to noise variance: zero, or Cauchy on the log scale.
 _LOG_RATIOS = np.arange(-4, 26, 1 / 3)

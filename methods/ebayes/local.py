@@ -8,7 +8,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from benchbench.curves import Array
+from benchbench.core.curves import Array
 
 from .likelihood import Fit, Targets, decompose
 from .mixture import Mixture

@@ -6,7 +6,7 @@ from functools import partial
 import numpy as np
 from scipy.sparse import issparse
 
-from benchbench.curves import Array
+from benchbench.core.curves import Array
 
 from .likelihood import Fit, Targets, normalise
 from .priors import Predictors, Prior

@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy.sparse import diags_array
 
-from benchbench.curves import Array, Block, Curves, cell_weights
+from benchbench.core.curves import Array, Block, Curves, cell_weights
 
 _MAX_KNOTS = 512
 _SHAPES = {

@@ -5,7 +5,7 @@ from itertools import islice
 
 import numpy as np
 
-from benchbench.curves import Array
+from benchbench.core.curves import Array
 
 from .screening import Screen
 from .sets import WEIGHT_SD, Member, ScoredSet, SetPosterior, without

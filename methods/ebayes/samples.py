@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from benchbench.curves import Array, Curves
-from benchbench.folds import distinct_samples, first_copies, units
+from benchbench.core.curves import Array, Curves
+from benchbench.core.folds import distinct_samples, first_copies, units
 
 
 class Samples(NamedTuple):

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from benchbench.curves import Array
+from benchbench.core.curves import Array
 
 from .likelihood import Fit
 from .priors import Predictors, gaussian_kernel

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import gammaln
 
-from benchbench.curves import Array
+from benchbench.core.curves import Array
 
 from .likelihood import Fit, Targets, decompose, normalise
 from .priors import Kernel, Predictors, Prior, Term, smooth_kernels

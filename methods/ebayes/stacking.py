@@ -3,7 +3,7 @@
 import numpy as np
 from scipy.optimize import nnls
 
-from benchbench.curves import Array
+from benchbench.core.curves import Array
 
 from .candidates import Candidate
 from .priors import Predictors

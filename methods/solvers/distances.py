@@ -3,7 +3,7 @@
 import numpy as np
 from sklearn.metrics.pairwise import euclidean_distances
 
-from benchbench.curves import Array, Curves
+from benchbench.core.curves import Array, Curves
 
 
 class Distances:

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from benchbench.curves import Array
+from benchbench.core.curves import Array
 
 from .spectrum import centred
 

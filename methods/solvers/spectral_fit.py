@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from benchbench.curves import Array
+from benchbench.core.curves import Array
 
 from .spectrum import Features, Spectrum
 

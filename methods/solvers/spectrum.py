@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from benchbench.curves import Array, Curves
+from benchbench.core.curves import Array, Curves
 
 
 @dataclass(frozen=True)

@@ -6,7 +6,7 @@ import numpy as np
 from scipy.interpolate import BSpline
 from scipy.linalg import eigh
 
-from benchbench.curves import Array, Curves
+from benchbench.core.curves import Array, Curves
 
 
 class SplineBasis:

@@ -5,9 +5,9 @@ import pywt
 from scipy.interpolate import BSpline
 from scipy.sparse import csr_array
 
-from benchbench.curves import Array, Curves
-from benchbench.errors import InputError
-from benchbench.names import match
+from benchbench.core.curves import Array, Curves
+from benchbench.core.errors import InputError
+from benchbench.core.names import match
 
 
 class WaveletTransform:

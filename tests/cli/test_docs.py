@@ -19,7 +19,7 @@ def read_only(arguments):
         if launcher in " ".join(arguments) and not has_launcher(launcher):
             return
     with (
-        patch("benchbench.study.plan.Plan", side_effect=StopIteration),
+        patch("benchbench.study.plan.planning.Plan", side_effect=StopIteration),
         pytest.raises(StopIteration),
     ):
         study(*arguments)

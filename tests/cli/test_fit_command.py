@@ -9,8 +9,9 @@ import pandas as pd
 import pytest
 
 from benchbench import Curves, InputError, load_model, make_method
-from benchbench.cli import fit_figures, main
-from tests.files import helpers as h
+from benchbench.cli import main
+from benchbench.cli.shared import fit_figures
+from tests.data import helpers as h
 
 HEADERS = [f"{name}_{at}" for name in ("nir", "mir") for at in h.GRID]
 IDS = ["007", "1e3", "FISK-10.0", "=1+1"]

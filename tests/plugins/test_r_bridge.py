@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 from sklearn.base import clone
 
 from benchbench import Curves, InputError
-from benchbench.plugins.r_process import RError
+from benchbench.plugins.r.process import RError
 from benchbench.plugins.registry import Registry
 from tests.study.helpers import fit_here, needs_r, plan_of, study, write_files
 

@@ -10,7 +10,7 @@ from tests.report.helpers import AWKWARD, made_up_study
 @pytest.fixture
 def without_figures(monkeypatch):
     """Drawing takes nearly all of a report's time."""
-    monkeypatch.setattr("benchbench.report.figures.write_figures", lambda *_: {})
+    monkeypatch.setattr("benchbench.report.figures.drawing.write_figures", lambda *_: {})
 
 
 @pytest.fixture(scope="session")

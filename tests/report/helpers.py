@@ -7,11 +7,11 @@ from types import SimpleNamespace
 
 import numpy as np
 
-from benchbench.curves import Curves
-from benchbench.design import Outline, Published, Replicate
-from benchbench.evaluation import Evaluation
-from benchbench.results import Entrant, Results, Row, Setting
-from benchbench.study.details import fit_details
+from benchbench.core.curves import Curves
+from benchbench.core.design import Outline, Published, Replicate
+from benchbench.core.evaluation import Evaluation
+from benchbench.core.results import Entrant, Results, Row, Setting
+from benchbench.study.execute.details import fit_details
 
 AWKWARD = ["<b>a&b</b>", "50%_x", "a|b", "$x", "=1+1", "$\\frac{$", "[red]*a*`", "_λ é 漢#~^"]
 RUN = {

@@ -4,11 +4,11 @@ from pathlib import Path
 import pytest
 
 from benchbench.cli import main
+from benchbench.core.results import Entrant
 from benchbench.report import write_reports
 from benchbench.report.archive import read_archive
 from benchbench.report.merge import merge
-from benchbench.report.summary import Summary
-from benchbench.results import Entrant
+from benchbench.report.stats.summary import Summary
 from tests.report.helpers import from_errors, made_up_study, read_csv
 
 pytestmark = pytest.mark.usefixtures("without_figures")

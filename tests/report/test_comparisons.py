@@ -3,11 +3,11 @@ from dataclasses import replace
 
 import pytest
 
-from benchbench.design import Outline, Published
-from benchbench.report.comparisons import Comparisons
-from benchbench.report.findings import findings
-from benchbench.report.summary import Summary
-from benchbench.report.tables import main_tables
+from benchbench.core.design import Outline, Published
+from benchbench.report.pages.findings import findings
+from benchbench.report.stats.comparisons import Comparisons
+from benchbench.report.stats.summary import Summary
+from benchbench.report.tables.measurements import main_tables
 from tests.report.helpers import from_errors
 
 

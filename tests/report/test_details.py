@@ -6,10 +6,10 @@ import numpy as np
 import pytest
 from sklearn.metrics import r2_score, root_mean_squared_error
 
-from benchbench.report.details import frequencies, response_errors
-from benchbench.report.summary import Fits
-from benchbench.results import Row
-from benchbench.study.details import fit_details
+from benchbench.core.results import Row
+from benchbench.report.stats.details import frequencies, response_errors
+from benchbench.report.stats.summary import Fits
+from benchbench.study.execute.details import fit_details
 from tests.report.helpers import made_up_fit
 
 

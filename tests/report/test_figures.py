@@ -5,18 +5,13 @@ from itertools import product
 import numpy as np
 import pytest
 
-from benchbench.design import Outline
-from benchbench.report import (
-    accuracy_plots,
-    curve_plots,
-    selection_plots,
-    sweep_plots,
-    write_reports,
-)
-from benchbench.report.palette import method_looks
-from benchbench.report.summary import Summary
-from benchbench.results import Entrant, Setting
-from benchbench.study.details import fit_details
+from benchbench.core.design import Outline
+from benchbench.core.results import Entrant, Setting
+from benchbench.report import write_reports
+from benchbench.report.figures import accuracy_plots, curve_plots, selection_plots, sweep_plots
+from benchbench.report.figures.palette import method_looks
+from benchbench.report.stats.summary import Summary
+from benchbench.study.execute.details import fit_details
 from tests.report.helpers import from_errors, made_up_fit, made_up_study, read_csv
 
 

@@ -5,11 +5,11 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from benchbench.design import Outline
-from benchbench.errors import InputError
+from benchbench.core.design import Outline
+from benchbench.core.errors import InputError
+from benchbench.core.results import Entrant, Results, Row
 from benchbench.report import print_summary, write_reports
 from benchbench.report.archive import read_archive
-from benchbench.results import Entrant, Results, Row
 from tests.report.helpers import AWKWARD, from_errors, made_up_study, read_csv
 
 pytestmark = pytest.mark.usefixtures("without_figures")
@@ -99,7 +99,7 @@ def test_the_terminal_shows_labels_as_typed(capsys):
 
 
 def test_one_setting_fits_a_narrow_terminal(capsys, monkeypatch):
-    monkeypatch.setattr("benchbench.report.terminal._LOG_WIDTH", 80)
+    monkeypatch.setattr("benchbench.report.pages.terminal._LOG_WIDTH", 80)
     print_summary(made_up_study(["FPCA+gLasso", "new.SmSp"], {"sigma": [1]}))
     [header] = [line for line in capsys.readouterr().out.splitlines() if line.startswith("Method")]
     assert " ".join(header.split()) == "Method MSPE SE R² Sens. Spec. Comp. Time (s)"

@@ -6,9 +6,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy import stats
 
-from benchbench.design import Published
-from benchbench.report import statistics
-from benchbench.report.statistics import Estimate, estimate, holm, paired_ratio
+from benchbench.core.design import Published
+from benchbench.report.stats import estimates as statistics
+from benchbench.report.stats.estimates import Estimate, estimate, holm, paired_ratio
 
 
 def test_estimate_by_hand():

@@ -6,8 +6,8 @@ from hypothesis import strategies as st
 from markdown_it import MarkdownIt
 
 from benchbench.report.document import Table, cells
-from benchbench.report.escaping import latex, markdown_paragraph
-from benchbench.report.spreadsheet import spreadsheet_cell
+from benchbench.report.pages.escaping import latex, markdown_paragraph
+from benchbench.report.tables.spreadsheet import spreadsheet_cell
 from benchbench.report.text import lowered, number, shortest, to_precision
 
 

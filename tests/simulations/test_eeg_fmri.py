@@ -5,10 +5,10 @@ import pytest
 from scipy.io import savemat
 
 from benchbench import InputError, make_method
-from benchbench.simulations import eeg_fmri_images as images
-from benchbench.simulations.eeg_fmri import EegFmri
-from benchbench.simulations.eeg_fmri_power import multitaper
-from tests.files.helpers import save
+from benchbench.simulations.eeg_fmri import images
+from benchbench.simulations.eeg_fmri.design import EegFmri
+from benchbench.simulations.eeg_fmri.power import multitaper
+from tests.data.helpers import save
 
 nibabel = pytest.importorskip("nibabel", reason="the extra 'neuro' is not installed")
 

@@ -5,7 +5,7 @@ import pytest
 from benchbench import InputError
 from benchbench.cli import main
 from benchbench.simulations.file import File
-from tests.files import helpers as h
+from tests.data import helpers as h
 
 
 def design(path, **keys):

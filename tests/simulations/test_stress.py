@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from scipy.stats import kurtosis
 
-from benchbench.errors import InputError
+from benchbench.core.errors import InputError
 from benchbench.simulations import stress
 
 

@@ -12,11 +12,11 @@ import psutil
 import pytest
 
 from benchbench.cli import main
-from benchbench.cli.compose import compose
-from benchbench.results import Results
-from benchbench.study.config import read_configs
-from benchbench.study.plan import Plan
-from benchbench.study.worker import Bench, work
+from benchbench.core.results import Results
+from benchbench.study.config.compose import compose
+from benchbench.study.config.keys import read_configs
+from benchbench.study.execute.worker import Bench, work
+from benchbench.study.plan.planning import Plan
 
 ROOT = Path(__file__).resolve().parents[2]
 PLUGINS = f"plugin_dir='{Path(__file__).with_name('plugins')}'"
@@ -59,7 +59,7 @@ def study(*arguments, workers=False):
         drawn = stack.enter_context(patch("benchbench.report.write_reports"))
         shown = stack.enter_context(patch("benchbench.report.print_summary"))
         if not workers:
-            stack.enter_context(patch("benchbench.study.run.run_locally", _run_here))
+            stack.enter_context(patch("benchbench.study.execute.run.run_locally", _run_here))
         code = main(arguments)
     return Outcome(code, shown.call_args.args[0] if shown.called else None, drawn.called)
 

@@ -5,8 +5,8 @@ from itertools import count
 
 import pytest
 
-from benchbench.study import fingerprint
-from benchbench.study.source import Source
+from benchbench.study.plan import fingerprint
+from benchbench.study.plan.statements import Source
 from tests.study.helpers import ROOT, forget_modules, plan_of, write_files
 
 FILES = {
@@ -136,12 +136,12 @@ def test_the_key_covers_the_seed_and_the_parameters(keys, argument, stale):
 @pytest.mark.parametrize(
     ("path", "stale"),
     [
-        ("methods/fnp.py", {"fnp"}),
+        ("methods/baselines/functional/fnp.py", {"fnp"}),
         ("methods/solvers/distances.py", {"fnp", "gp-msof"}),
         ("simulations/linear.py", {"fnp", "gp-msof", "mean"}),
         ("methods/ebayes/estimator.py", set()),
-        ("benchbench/study/worker.py", set()),
-        ("benchbench/report/summary.py", set()),
+        ("benchbench/study/execute/worker.py", set()),
+        ("benchbench/report/stats/summary.py", set()),
     ],
 )
 def test_built_in_plugins_have_keys_of_their_own(monkeypatch, path, stale):

@@ -5,9 +5,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 from omegaconf import OmegaConf
 
-from benchbench.cli import saved
-from benchbench.cli.compose import compose
-from benchbench.study.config import read_configs
+from benchbench.study.config.compose import compose
+from benchbench.study.config.keys import read_configs
+from benchbench.study.store import saved_config as saved
 from tests.study.helpers import TOY, plan_of, write_files
 
 

@@ -10,8 +10,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from benchbench import InputError
-from benchbench.study import run
-from benchbench.study.store import StoreWriter, read_store
+from benchbench.study.execute import run
+from benchbench.study.store.records import StoreWriter, read_store
 from tests.study.helpers import (
     COMMAND,
     TOY,

@@ -5,8 +5,9 @@ import numpy as np
 import pytest
 
 from benchbench import InputError, make_method
-from benchbench.study import machine, seeds
-from benchbench.study.worker import Bench
+from benchbench.study.execute import machine
+from benchbench.study.execute.worker import Bench
+from benchbench.study.plan import seeds
 from tests.study.helpers import PLUGINS, TOY, fit_here, needs_posix, plan_of, study, write_files
 
 

@@ -7,8 +7,8 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from benchbench.curves import Curves
-from benchbench.errors import InputError
+from benchbench.core.curves import Curves
+from benchbench.core.errors import InputError
 from benchbench.methods.ebayes import EBayes
 from benchbench.methods.ebayes.samples import merge_repeats
 

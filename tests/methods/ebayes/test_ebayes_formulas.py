@@ -6,7 +6,7 @@ from scipy.linalg import null_space
 from scipy.optimize import minimize
 from scipy.special import logsumexp
 
-from benchbench.curves import Curves
+from benchbench.core.curves import Curves
 from benchbench.methods.ebayes.likelihood import RATIOS, Fit, Targets, decompose
 from benchbench.methods.ebayes.mixture import Mixture
 from benchbench.methods.ebayes.priors import WHITE, Kernel, Predictors, Term, kernel_root

@@ -1,0 +1,1 @@
+"""Curves, estimators, designs and results: what every other layer builds on."""

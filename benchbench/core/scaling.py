@@ -1,0 +1,60 @@
+"""The spread of training data: scales that free a fit from units, and how far the curves reach."""
+
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+
+from benchbench.core.curves import Array, Curves
+
+# Variation this far below the values themselves is rounding error, and must not be blown up.
+_ROUNDING = 1e-12
+_FAR = 3
+
+
+@dataclass(frozen=True, eq=False)
+class Reach:
+    """The mean curves side by side, and for each curve the largest distance of a sample from it."""
+
+    centre: Array
+    largest: Array
+
+    @classmethod
+    def of(cls, curves: Curves) -> Self:
+        centre = curves.matrix.mean(axis=0)
+        return cls(centre, _distances(curves, centre).max(axis=0))
+
+    def exceeded(self, curves: Curves) -> Array:
+        """For each sample, whether one of its curves is several times as far off."""
+        rounding = _ROUNDING * _per_curve(np.maximum, np.abs(self.centre), curves)
+        return (_distances(curves, self.centre) > _FAR * self.largest + rounding).sum(axis=1) > 0
+
+
+def _distances(curves: Curves, centre: Array) -> Array:
+    weights = curves.weights
+    squares = [_per_curve(np.add, (row - centre) ** 2 * weights, curves) for row in curves.matrix]
+    return np.sqrt(squares)
+
+
+def _per_curve(operation: np.ufunc, values: Array, curves: Curves) -> Array:
+    return operation.reduceat(values, np.cumsum(curves.lengths) - curves.lengths)
+
+
+def curve_scales(curves: Curves) -> Array:
+    """What to divide each column of `curves.matrix` by: the spread of its curve over the samples.
+
+    A lone curve has no other to be weighed against, so it keeps its units.
+    """
+    if curves.n_curves == 1:
+        return np.ones(curves.shape[1])
+    sizes = _per_curve(np.maximum, np.abs(curves.matrix[0]), curves)
+    return np.repeat(_usable(curves.spreads(), sizes), curves.lengths)
+
+
+def response_scales(Y: Array) -> Array:
+    """Each response's sample SD."""
+    return _usable(Y.std(axis=0, ddof=int(len(Y) > 1)), np.abs(Y[0]))
+
+
+def _usable(spreads: Array, sizes: Array) -> Array:
+    return np.where(spreads > _ROUNDING * sizes, spreads, np.where(sizes > 0, sizes, 1.0))

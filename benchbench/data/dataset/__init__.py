@@ -1,0 +1,1 @@
+"""The pieces of all files as one data set."""

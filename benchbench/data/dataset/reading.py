@@ -1,0 +1,128 @@
+"""Reading users' files into curves, responses and ids, with an account of what was understood."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from benchbench.core.errors import InputError
+from benchbench.core.names import unknown
+from benchbench.data.dataset.assembly import Dataset, assemble
+from benchbench.data.dataset.joins import stack_parts
+from benchbench.data.dataset.selection import match_curves, select_curves
+from benchbench.data.formats.storage import find_files
+from benchbench.data.layouts.expectation import Expectation
+from benchbench.data.layouts.pieces import Part
+from benchbench.data.layouts.sources import check_names, find_parts, read_files, unknown_name
+from benchbench.data.options import OPTION_HELP, ReadOptions
+from benchbench.data.tables.contents import Contents
+from benchbench.data.tables.headers import find, find_run, fold
+from benchbench.data.tables.table import listing
+
+Paths = str | PathLike[str] | Sequence[str | PathLike[str]]
+
+
+def read_data(path: Paths, **options: Any) -> Dataset:
+    """Read one or several files, folders or patterns. docs/data.md lists the options.
+
+    Give `responses=[]` to read curves alone.
+    """
+    return read_dataset(data_files(path), checked_options(options))
+
+
+def checked_options(options: dict[str, Any]) -> ReadOptions:
+    for key in options.keys() - OPTION_HELP.keys():
+        raise unknown("option", key, OPTION_HELP)
+    return ReadOptions(**options)
+
+
+def data_files(path: Paths) -> list[Path]:
+    paths = [path] if isinstance(path, str | PathLike) else path
+    if not paths or not all(map(str, paths)):
+        raise InputError("no data file was named; give its path")
+    return find_files(map(str, paths))
+
+
+def read_dataset(
+    paths: Sequence[Path], options: ReadOptions, expectation: Expectation | None = None
+) -> Dataset:
+    """The data in these files, or only the curves that a model expects."""
+    given, expected = options, expectation.layout if expectation else None
+    options = expectation.applied_to(given) if expectation else given
+    files = read_files(paths, options, given.names("ignore"))
+    check_names(files, given)
+    if options.responses is None:
+        options = replace(options, responses=[_evident_response(files, options)])
+    parts, options, unused = find_parts(files, options, expectation)
+    response_names = _response_names(parts, files, options)
+    del files
+
+    notes: list[str] = []
+    select_parts = stack_parts([p for p in parts if p.curves or p.responses or p.groups])
+    select_curves(select_parts or parts, options, keep_doubtful=expected is not None)
+    if expected is not None:
+        match_curves(select_parts, expected, notes)
+    idle = [p for p in parts if not (p.curves or p.responses or p.groups) and p not in select_parts]
+    containers = {part.container for part in select_parts if part.curves} - {None}
+    used = sorted(
+        (p for p in select_parts + idle if _is_used(p, containers, select_parts)),
+        key=lambda part: not part.curves,
+    )
+    ignored = [name for part in used for name in part.ignored]
+    unused += [part.name for part in select_parts + idle if part not in used]
+    if ignored:
+        notes.append(f"Columns ignored: {listing(list(dict.fromkeys(ignored)), 12)}")
+    if unused:
+        notes.append(f"Files, sheets or arrays ignored: {listing(unused, 12)}")
+    return assemble(used, response_names, options, expected, notes)
+
+
+def require_learnable(data: Dataset) -> None:
+    """Refuse data from which nothing can be learnt."""
+    if not data.response_names:
+        raise InputError("say what to predict with `responses`")
+    if len(data.ids) < 4:
+        raise InputError(f"the data hold {len(data.ids)} usable samples; at least 4 are needed")
+    for name, values in zip(data.response_names, data.responses.T, strict=True):
+        if not np.ptp(values):
+            raise InputError(f"'{name}' is {values[0]:g} in every sample; drop it from `responses`")
+    if not np.ptp(data.curves.matrix, axis=0).any():
+        raise InputError("every sample has the same curves; check the file, or set `curves`")
+
+
+def _is_used(part: Part, containers: set[Any], parts: list[Part]) -> bool:
+    gives_ids = (
+        part.ids and part.container in containers and not any(p.ids for p in parts if p.curves)
+    )
+    sizes = {p.size for p in parts if p.curves}
+    return bool(part.curves or part.responses or part.groups or (gives_ids and part.size in sizes))
+
+
+def _evident_response(files: list[Contents], options: ReadOptions) -> str:
+    """An array called y, or the only column of numbers that is neither an id nor in a curve."""
+    for name in (name for file in files for name in file.arrays):
+        if fold(name.rpartition(".")[2]) == "y":
+            return name.rpartition(".")[2]
+    parts = find_parts(files, options, None)[0]
+    names = list(dict.fromkeys(name for part in parts for name in part.numeric))
+    if len(names) == 1:
+        return names[0]
+    choices = f"from: {listing(names, 25)}" if names else "(no column of numbers is left for it)"
+    raise InputError(f"say what to predict with `responses` {choices}")
+
+
+def _response_names(parts: list[Part], files: list[Contents], options: ReadOptions) -> list[str]:
+    """The responses' headers, in the order that they were asked for."""
+    found = list(dict.fromkeys(name for part in parts for name in part.responses))
+    names = []
+    for name in options.names("responses"):
+        if not (matches := find(name, found)[:1] or find_run(name, found)):
+            raise unknown_name(name, files)
+        names += [found[j] for j in matches]
+    for name in options.names("groups"):
+        if not any(part.groups for part in parts):
+            raise unknown_name(name, files)
+    return list(dict.fromkeys(names))

@@ -1,0 +1,1 @@
+"""Where the samples, curves and grids lie in a table or an array."""

@@ -1,0 +1,105 @@
+"""The reading options, which are config keys, command-line flags and Python arguments alike."""
+
+import codecs
+import csv
+import re
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass
+
+from benchbench.core.errors import InputError
+from benchbench.core.names import match
+
+Names = str | Sequence[str] | None
+
+SEPARATORS = {"tab": "\t", "semicolon": ";", "pipe": "|", "comma": ",", "space": " "}
+DECIMALS = {"point": ".", "comma": ","}
+_CHOICES: dict[str, dict[str, str]] = {
+    "layout": {name: name for name in ("rows", "columns", "long", "files")},
+    "join": {"id": "id", "position": "position"},
+    "separator": SEPARATORS,
+    "decimal": DECIMALS,
+}
+
+SEVERAL_NAMES = ("responses", "curves", "id", "ignore", "grid", "missing")
+OPTION_HELP = {
+    "responses": "the columns or arrays to predict; FIRST:LAST names a run of them",
+    "curves": "the curves to use, by name; FROM:TO keeps that part of the grid",
+    "id": "the column of sample ids; several names if the files differ",
+    "groups": "the column whose samples must stay on one side of a split",
+    "ignore": "columns, sheets, arrays or files to leave out",
+    "grid": "the column or array that holds the grid positions",
+    "layout": "where the samples are: rows, columns, long or files",
+    "join": "id (the default), or position to pair rows by their order",
+    "header": "the line that holds the headers; 0 if the curves have none",
+    "missing": "further marks of a missing value, such as -999",
+    "separator": "comma, semicolon, tab, pipe or space",
+    "decimal": "point or comma; the other then separates thousands",
+    "encoding": "the encoding of text files, such as cp1251",
+}
+
+
+@dataclass(frozen=True, kw_only=True)
+class ReadOptions:
+    """None leaves the matter to detection. Several names are a list, or text with commas."""
+
+    responses: Names = None
+    curves: Names = None
+    id: Names = None
+    groups: str | None = None
+    ignore: Names = None
+    grid: Names = None
+    layout: str | None = None
+    join: str | None = None
+    header: int | None = None
+    missing: Names = None
+    separator: str | None = None
+    decimal: str | None = None
+    encoding: str | None = None
+
+    def __post_init__(self) -> None:
+        for key in _CHOICES:
+            self.choice(key)
+        if self.header is not None and (type(self.header) is not int or self.header < 0):
+            raise InputError(f"`header` must be a line number or 0, not {self.header!r}")
+        if self.encoding is not None:
+            try:
+                "".encode(codecs.lookup(str(self.encoding)).name)
+            except LookupError:
+                raise InputError(
+                    f"unknown encoding '{self.encoding}'; try `encoding=utf-8` or `encoding=cp1252`"
+                ) from None
+
+    def choice(self, key: str) -> str | None:
+        """The meaning of an option that has a few named values."""
+        value, choices = getattr(self, key), _CHOICES[key]
+        if value is None or value in choices.values():
+            return value
+        return choices[match(key, str(value), choices)]
+
+    def names(self, key: str) -> list[str]:
+        """An option's names as a list."""
+        value = getattr(self, key)
+        if value is None:
+            return []
+        if isinstance(value, str) and key != "groups":
+            value = next(csv.reader([value.replace("\n", " ")], skipinitialspace=True))
+        items = value if isinstance(value, Sequence) and not isinstance(value, str) else [value]
+        return list(dict.fromkeys(filter(None, (str(item).strip() for item in items))))
+
+
+_MENTION = re.compile(rf"`({'|'.join(OPTION_HELP)})(?:=([^`]*))?`")
+
+
+def respell(text: str, prefix: str, equals: str) -> str:
+    """Messages name an option as `key=value`; write it as the user would type it."""
+    return _MENTION.sub(lambda m: prefix + m[1] + (equals + m[2] if m[2] else ""), text)
+
+
+@contextmanager
+def spelling(prefix: str, equals: str) -> Iterator[None]:
+    """Respell the options that an `InputError` names."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(respell(str(error), prefix, equals)) from None

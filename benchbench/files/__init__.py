@@ -1,1 +1,0 @@
-"""Data files in, saved models out."""

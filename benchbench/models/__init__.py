@@ -1,0 +1,1 @@
+"""Refits, intervals and saved models."""

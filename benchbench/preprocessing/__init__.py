@@ -1,0 +1,1 @@
+"""Steps on curves and responses, learnt from the training samples."""

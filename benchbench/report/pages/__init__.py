@@ -1,0 +1,1 @@
+"""A report as HTML, Markdown, LaTeX and terminal text."""

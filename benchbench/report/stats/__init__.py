@@ -1,0 +1,1 @@
+"""Estimates and tests from the rows of a study."""

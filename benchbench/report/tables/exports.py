@@ -1,0 +1,163 @@
+"""The CSV files of an output folder."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import astuple, fields
+from pathlib import Path
+from statistics import median
+from typing import Any
+
+from benchbench.report.stats.comparisons import Comparisons, Standing
+from benchbench.report.stats.details import recorded, response_errors, selected_by_name
+from benchbench.report.stats.estimates import quotient
+from benchbench.report.stats.summary import SECONDS, SELECTION_METRICS, Summary, metric_value
+from benchbench.report.tables.spreadsheet import write_csv
+from benchbench.report.text import value_text
+
+SUMMARY_FILES = (
+    *("mspe", "selection", "times", "metrics"),
+    *("paired", "overall", "published", "responses", "curves"),
+)
+_ESTIMATE = ("mean", "sd", "se", "count")
+_DIGITS = 6
+
+# A line starts with the key of its setting, which is written out as the setting's parameters.
+Lines = Iterator[Sequence[Any]]
+
+
+def write_rows(summary: Summary, folder: Path) -> None:
+    """results.csv."""
+    taken = ("simulation", "replicate", "method", "status", "message", "warnings", "seed")
+    metrics = [f"metric.{name}" if name in taken else name for name in summary.metrics]
+    header = ["replicate", "method", "status", *metrics, "message", "warnings", "seed"]
+    lines = (
+        [
+            *(row.setting, row.replicate, row.method, row.status),
+            *(metric_value(row, metric) for metric in summary.metrics),
+            *(row.message, len(row.warnings), row.seed),
+        ]
+        for row in summary.results.rows
+    )
+    _write(summary, folder / "results.csv", header, lines, digits=None)
+
+
+def write_summaries(comparisons: Comparisons, folder: Path) -> None:
+    """A file for each of `SUMMARY_FILES`, but for the optional ones that would be empty."""
+    summary = comparisons.summary
+    selection = [f"{metric}_{part}" for metric in SELECTION_METRICS for part in _ESTIMATE]
+    mspe = [*_ESTIMATE, "mark", "failed", "timeout", "skipped", "warnings"]
+    paired = ["reference", "ratio", "low", "high", "p_value", "win_rate", "pairs", "p_holm"]
+    published = [*_ESTIMATE, "published", "published_sd", "ratio", "margin", "verdict"]
+    for name, header, lines in (
+        ("mspe", mspe, _mspe(comparisons)),
+        ("selection", selection, _selection(summary)),
+        ("times", [*_ESTIMATE, "median", "over_fastest", "mspe"], _times(summary)),
+        ("metrics", ["metric", *_ESTIMATE], _metrics(summary)),
+        ("paired", [*paired, "ratio_of_means", "time_ratio"], _paired(comparisons)),
+        ("published", published, _published(comparisons)),
+        ("responses", ["response", "rmse", "r2", "predictions"], _responses(summary)),
+        ("curves", ["curve", "selected", "fits"], _curves(summary)),
+    ):
+        if (content := list(lines)) or name in ("mspe", "selection"):
+            _write(summary, folder / f"{name}.csv", ["method", *header], content, _DIGITS)
+    groups = [(scenario.name, scenario.settings) for scenario in summary.scenarios]
+    if len(groups) > 1:
+        groups.append(("(all)", summary.settings))
+    overall = [
+        [name, method, summary.reference, *astuple(standing)]
+        for name, settings in groups
+        for method, standing in comparisons.standings(settings).items()
+    ]
+    header = ["simulation", "method", "reference", *(field.name for field in fields(Standing))]
+    write_csv(folder / "overall.csv", header, overall, _DIGITS)
+
+
+def _write(
+    summary: Summary,
+    path: Path,
+    header: list[str],
+    lines: Iterable[Sequence[Any]],
+    digits: int | None,
+) -> None:
+    names = list(dict.fromkeys(name for table in summary.parameters.values() for name in table))
+    described = {
+        key: [
+            summary.results.settings[key].simulation,
+            *(None if table.get(name) is None else value_text(table[name]) for name in names),
+        ]
+        for key, table in summary.parameters.items()
+    }
+    columns = [f"simulation.{n}" if n in ("simulation", *header) else n for n in names]
+    rows = ([*described[key], *rest] for key, *rest in lines)
+    write_csv(path, ["simulation", *columns, *header], rows, digits)
+
+
+def _entered(summary: Summary) -> list[tuple[str, str]]:
+    return [(k, m) for k in summary.settings for m in summary.methods if summary.fits(k, m).rows]
+
+
+def _mspe(comparisons: Comparisons) -> Lines:
+    for key, method in _entered(comparisons.summary):
+        fits = comparisons.summary.fits(key, method)
+        yield [
+            *(key, method, *astuple(fits.estimate()), comparisons.marks[key].get(method)),
+            *(fits.count(status) for status in ("failed", "timeout", "skipped")),
+            sum(len(row.warnings) for row in fits.rows),
+        ]
+
+
+def _selection(summary: Summary) -> Lines:
+    for key, method in _entered(summary):
+        estimates = [summary.fits(key, method).estimate(metric) for metric in SELECTION_METRICS]
+        yield [key, method, *(part for estimate in estimates for part in astuple(estimate))]
+
+
+def _times(summary: Summary) -> Lines:
+    for key in summary.settings:
+        timed = {method: summary.fits(key, method) for method in summary.measured(key, SECONDS)}
+        fastest = min((fits.estimate(SECONDS).mean for fits in timed.values()), default=0)
+        for method, fits in timed.items():
+            seconds = fits.estimate(SECONDS)
+            yield [
+                *(key, method, *astuple(seconds), median(fits.values(SECONDS).values())),
+                *(quotient(seconds.mean, fastest), fits.estimate().mean),
+            ]
+
+
+def _metrics(summary: Summary) -> Lines:
+    others = [name for name in summary.metrics if name not in ("mspe", *SELECTION_METRICS, SECONDS)]
+    for key, method in _entered(summary):
+        for metric in others:
+            if (estimate := summary.fits(key, method).estimate(metric)).count:
+                yield [key, method, metric, *astuple(estimate)]
+
+
+def _paired(comparisons: Comparisons) -> Lines:
+    for key, by_method in comparisons.paired.items():
+        for method, versus in by_method.items():
+            paired, *rest = astuple(versus)
+            yield [key, method, comparisons.summary.reference, *paired, *rest]
+
+
+def _published(comparisons: Comparisons) -> Lines:
+    for key, by_method in comparisons.published.items():
+        for method, agreement in by_method.items():
+            ours, theirs = agreement.ours, agreement.published
+            yield [
+                *(key, method, *astuple(ours), theirs.mspe, theirs.sd),
+                *(agreement.ratio, agreement.margin, agreement.verdict),
+            ]
+
+
+def _curves(summary: Summary) -> Lines:
+    """Where the truth is known, sensitivity and specificity say it in far fewer lines."""
+    for key, method in _entered(summary):
+        selections = recorded(summary.fits(key, method), "selection")
+        if not any("true" in selection for selection in selections):
+            for name, count in selected_by_name(selections).most_common():
+                yield [key, method, name, count, len(selections)]
+
+
+def _responses(summary: Summary) -> Lines:
+    for key, method in _entered(summary):
+        for error in response_errors(summary.fits(key, method)):
+            yield [key, method, *astuple(error)]

@@ -1,0 +1,1 @@
+"""Makes the fits, on this machine or on others."""

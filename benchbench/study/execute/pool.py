@@ -1,0 +1,45 @@
+"""Runs tasks on this machine's cores."""
+
+import threading
+from collections import deque
+from collections.abc import Generator, Sequence
+from queue import SimpleQueue
+
+from benchbench.study.execute.process import Worker
+from benchbench.study.plan.tasks import Session, Task
+from benchbench.study.store.records import Record
+
+
+def run_locally(
+    session: Session, tasks: Sequence[Task], jobs: int
+) -> Generator[Record, None, None]:
+    """Each record as soon as it is made. Closing the generator stops the workers."""
+    waiting = deque(tasks)
+    outcomes: SimpleQueue[Record | Exception | None] = SimpleQueue()
+
+    def feed(worker: Worker) -> None:
+        try:
+            while True:
+                try:
+                    task = waiting.popleft()
+                except IndexError:
+                    break
+                for record in worker.run(task):
+                    outcomes.put(record)
+            outcomes.put(None)
+        except Exception as error:
+            outcomes.put(error)
+
+    workers = [Worker(session) for _ in range(min(jobs, len(tasks)))]
+    try:
+        for worker in workers:
+            threading.Thread(target=feed, args=[worker], daemon=True).start()
+        for _ in workers:
+            while (outcome := outcomes.get()) is not None:
+                if isinstance(outcome, Exception):
+                    raise outcome
+                yield outcome
+    finally:
+        waiting.clear()
+        for worker in workers:
+            worker.close()

@@ -1,0 +1,1 @@
+"""auto: a blend of models that needs no tuning."""

@@ -1,0 +1,1 @@
+"""Baselines that take the curves as plain columns."""

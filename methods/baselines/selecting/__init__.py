@@ -1,0 +1,1 @@
+"""Baselines that select among many curves."""

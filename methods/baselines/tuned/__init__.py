@@ -1,0 +1,1 @@
+"""A practitioner's baselines, each with its preprocessing tuned."""

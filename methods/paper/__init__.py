@@ -1,0 +1,1 @@
+"""Luo and Qi's methods."""

@@ -1,0 +1,1 @@
+"""The penalised eigenproblems of new.Sm and new.SmSp."""

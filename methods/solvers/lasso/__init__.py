@@ -1,0 +1,1 @@
+"""Regularisation paths of the Lasso, the group Lasso and group SCAD."""

@@ -1,0 +1,105 @@
+from itertools import product
+
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose
+from scipy.optimize import minimize
+from sklearn.exceptions import ConvergenceWarning
+
+from benchbench.methods import NewSm, NewSmSp
+from benchbench.methods.solvers.eigen import sparse
+from tests.methods.helpers import b_splines, interleaved_folds, sample
+
+SIZE = 6
+
+
+def in_plain_coordinates(X, eta):
+    """Z as (samples, curves, size), the map from a block to its function, and the divisor."""
+    values, gram, curvature = b_splines(SIZE, X.shape[2])
+    integrals = (X - X.mean(axis=0)) @ values / X.shape[2]
+    scale = np.linalg.norm(integrals, axis=2).max()
+    whiten = np.linalg.inv(np.linalg.cholesky(gram + eta * curvature)).T
+    return integrals @ whiten / scale, values @ whiten / scale, scale
+
+
+def penalty(a, lam):
+    lengths = np.linalg.norm(a, axis=1)
+    return (1 - lam) * np.sum(lengths**2) + lam * lengths.sum() ** 2
+
+
+# 150 curves are more than the first working set holds.
+@pytest.mark.parametrize(("p", "tau", "lam"), [(12, 1, 0.2), (150, 0.1, 0.1), (150, 10, 0.4)])
+def test_each_component_satisfies_its_optimality_conditions(p, tau, lam):
+    X, Y = sample(p=p)
+    model = NewSmSp(tau, lam, 1e-3, 3, n_basis=SIZE).fit(X, Y)
+    Z, to_function, _ = in_plain_coordinates(X, 1e-3)
+    blocks = np.linalg.pinv(to_function) @ np.array(model.component_functions_)
+    Y, earlier = Y - Y.mean(axis=0), np.empty((len(Y), 0))
+    for a, eigenvalue in zip(np.moveaxis(blocks, 2, 0), model.eigenvalues_, strict=True):
+        t, lengths = np.tensordot(Z, a, 2), np.linalg.norm(a, axis=1)
+        active = lengths > 0
+        maximum = np.sum((Y.T @ t) ** 2) / (t @ t + tau * penalty(a, lam))
+        assert maximum / len(Y) == pytest.approx(eigenvalue, rel=1e-6)
+        assert np.abs(earlier.T @ t).max(initial=0) < 1e-5
+
+        pull = np.tensordot(Y @ Y.T @ t / maximum - t, Z, 1) / tau
+        wanted = (1 - lam + lam * lengths.sum() / lengths[active, None]) * a[active]
+        normals = np.moveaxis(np.tensordot(earlier.T, Z, 1), 0, 2)
+        flat = normals[active].reshape(wanted.size, -1)
+        pull -= normals @ np.linalg.lstsq(flat, (pull[active] - wanted).ravel())[0]
+        assert_allclose(pull[active], wanted, atol=1e-5 * np.abs(wanted).max())
+        assert not active.all()
+        assert np.linalg.norm(pull[~active], axis=1).max() <= lam * lengths.sum() * (1 + 1e-5)
+        earlier = np.column_stack([earlier, t])
+
+
+def test_no_start_of_a_general_optimiser_finds_a_better_first_component():
+    X, Y = sample(p=4, noise=1, seed=3)
+    Z, centred = in_plain_coordinates(X, 1e-3)[0], Y - Y.mean(axis=0)
+
+    def loss(flat):
+        t = Z.reshape(len(Y), -1) @ flat
+        return -np.sum((centred.T @ t) ** 2) / (t @ t + penalty(flat.reshape(4, -1), 0.2)) / len(Y)
+
+    starts = np.random.default_rng(0).standard_normal((6, 4 * SIZE))
+    best = max(-minimize(loss, start).fun for start in starts)
+    ours = NewSmSp(1, 0.2, 1e-3, 1, n_basis=SIZE).fit(X, Y).eigenvalues_[0]
+    assert best * (1 - 1e-8) <= ours <= best * 1.01
+
+
+def test_without_sparsity_it_is_new_sm():
+    X, Y = sample(p=5)
+    tau = 2 * in_plain_coordinates(X, 1e-3)[2] ** 2 / len(Y)
+    smooth = NewSm(tau, 1e-3, 2, n_basis=SIZE, scale=False).fit(X, Y)
+    assert_allclose(
+        NewSmSp(2, 0, 1e-3, 2, n_basis=SIZE).fit(X, Y).predict(X), smooth.predict(X), atol=1e-6
+    )
+
+
+def test_matches_a_cross_validation_of_separate_fits():
+    X, Y = sample(p=80)
+    folds, etas = interleaved_folds(len(Y), 4), [1e-3, 1.0]
+    model = NewSmSp(eta=etas, n_components=[1, 2], n_basis=SIZE, cv=folds).fit(X, Y)
+    errors = np.zeros((4, 2, 2))
+    for train, held in folds:
+        # The tuned fit scales once, on all its rows; a separate fit scales on its own.
+        ratio = in_plain_coordinates(X, 1)[2] / in_plain_coordinates(X[train], 1)[2]
+        for (i, (tau, lam)), (j, eta), k in product(
+            enumerate(model.penalties_), enumerate(etas), range(2)
+        ):
+            one = NewSmSp(tau * ratio**2, lam, eta, k + 1, n_basis=SIZE).fit(X[train], Y[train])
+            errors[i, j, k] += np.sum((one.predict(X[held]) - Y[held]) ** 2) / Y.size
+    assert_allclose(model.cv_errors_, errors, rtol=1e-4)
+
+
+def test_a_full_cache_of_gram_matrices_changes_nothing(monkeypatch):
+    X, Y = sample(p=30)
+    model = NewSmSp(n_basis=SIZE, random_state=0)
+    expected = model.fit(X, Y).cv_errors_
+    monkeypatch.setattr(sparse, "_WORKSPACE_DOUBLES", 10 * 40 * 41 // 2)
+    assert_allclose(model.fit(X, Y).cv_errors_, expected, rtol=1e-5)
+
+
+def test_warns_when_it_does_not_converge():
+    with pytest.warns(ConvergenceWarning, match="raise max_iter"):
+        NewSmSp(0.1, 0.1, 1e-3, 2, max_iter=1).fit(*sample(p=8))
