@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from benchbench.core.covariates import covariate_table
 from benchbench.core.errors import InputError
 
 Array = NDArray[Any]
@@ -51,7 +52,9 @@ class Curves:
     `values` is (samples, points), (samples, curves, points), or a list with one (samples, points)
     array for each curve. `grids` is one grid for all curves or one for each, ascending or
     descending; without it the points are equally spaced. Samples with the same label in `groups`
-    share a fold when a method tunes itself.
+    share a fold when a method tunes itself. `covariates` is a table or an array of numbers and
+    categories, with a row for each sample; it is kept as a DataFrame. With `gaps="fill"`, NaN marks
+    a point that was not observed, and each method fills it from what it learnt in training.
 
     >>> curves = Curves([np.ones((4, 3)), np.ones((4, 2))], grids=[[1, 2, 4], [900, 950]])
     >>> len(curves), curves.n_curves, curves.matrix.shape
@@ -59,6 +62,7 @@ class Curves:
     """
 
     covariates: Any = None
+    gaps = "refuse"
 
     def __init__(
         self,
@@ -66,7 +70,11 @@ class Curves:
         grids: ArrayLike | Sequence[ArrayLike] | None = None,
         names: Sequence[str] | None = None,
         groups: ArrayLike | None = None,
+        covariates: Any = None,
+        gaps: str = "refuse",
     ) -> None:
+        if gaps not in ("refuse", "fill"):
+            raise InputError(f"gaps must be 'refuse' or 'fill', not {gaps!r}")
         self.matrix, lengths = _side_by_side(values)
         self.names = tuple(
             (f"curve {j + 1}" for j in range(len(lengths))) if names is None else map(str, names)
@@ -75,9 +83,9 @@ class Curves:
             raise InputError(f"{len(self.names)} names for {len(lengths)} curves; give one each")
         self.has_grids = grids is not None
         self.blocks = _blocks(grids, lengths, self.names)
-        self.groups = None if groups is None else np.asarray(groups)
-        if self.groups is not None and self.groups.shape != (len(self),):
-            raise InputError(f"groups must hold one label for each of the {len(self)} samples")
+        self.groups = _labels(groups, len(self))
+        self.covariates = None if covariates is None else covariate_table(covariates, len(self))
+        self.gaps = gaps
         self._refuse_gaps()
 
     def __len__(self) -> int:
@@ -94,6 +102,9 @@ class Curves:
         part = copy.copy(self)
         part.matrix = self.matrix[rows]
         part.groups = None if self.groups is None else self.groups[rows]
+        if self.covariates is not None:
+            part.covariates = self.covariates.iloc[np.arange(len(self))[rows]]
+            part.covariates = part.covariates.reset_index(drop=True)
         return part
 
     def __array__(self, dtype: Any = None, copy: bool | None = None) -> Array:
@@ -110,6 +121,10 @@ class Curves:
     @property
     def n_curves(self) -> int:
         return len(self.names)
+
+    @property
+    def has_gaps(self) -> bool:
+        return self.gaps == "fill" and bool(np.isnan(self.matrix).any())
 
     @property
     def grids(self) -> list[Array]:
@@ -140,10 +155,23 @@ class Curves:
             yield block, self.matrix[:, block.columns].reshape(shape)
 
     def with_matrix(self, matrix: Array) -> Curves:
-        """Other values on the same grids. Groups are kept if the number of samples is."""
+        """Other values on the same grids. Groups and covariates stay if the samples do."""
         other = copy.copy(self)
         other.matrix = matrix
-        other.groups = self.groups if len(matrix) == len(self) else None
+        if len(matrix) != len(self):
+            other.groups = other.covariates = None
+        return other
+
+    def with_groups(self, groups: ArrayLike | None) -> Curves:
+        """The same samples in other groups."""
+        other = copy.copy(self)
+        other.groups = _labels(groups, len(self))
+        return other
+
+    def with_covariates(self, covariates: Any) -> Curves:
+        """The same samples with other covariates, or with none."""
+        other = copy.copy(self)
+        other.covariates = None if covariates is None else covariate_table(covariates, len(self))
         return other
 
     def spreads(self) -> Array:
@@ -159,14 +187,23 @@ class Curves:
         return spreads
 
     def _refuse_gaps(self) -> None:
-        if np.isfinite(self.matrix.sum()) or np.isfinite(self.matrix).all():
+        if np.isfinite(self.matrix.sum()):
             return
-        row, column = np.argwhere(~np.isfinite(self.matrix))[0]
+        refused = np.isinf(self.matrix) if self.gaps == "fill" else ~np.isfinite(self.matrix)
+        if not refused.any():
+            return
+        row, column = np.argwhere(refused)[0]
         name = self.names[np.searchsorted(np.cumsum(self.lengths), column, side="right")]
         raise InputError(
             f"X holds NaN or infinity, first in sample {row + 1} of {name}; "
-            "drop that sample or fill the gap"
+            "drop that sample, or mark the gap with NaN and pass Curves(..., gaps='fill')"
         )
+
+
+def _labels(groups: ArrayLike | None, n_samples: int) -> Array | None:
+    if groups is not None and np.shape(groups) != (n_samples,):
+        raise InputError(f"groups must hold one label for each of the {n_samples} samples")
+    return None if groups is None else np.asarray(groups)
 
 
 def _numbers(values: Any, what: str) -> Array:
