@@ -11,7 +11,12 @@ from benchbench.core.errors import InputError
 from benchbench.core.results import Entrant, Results, Row, Setting, Status
 
 ARCHIVE = "results.jsonl"
-_FORMAT, _VERSION = "benchbench results", 1
+_FORMAT, _VERSION = "benchbench results", 2
+# Format 1 has only the first three, and the others keep their defaults.
+_PLAIN_FIELDS = (
+    *("metrics", "runs", "reference"),
+    *("alpha", "metric", "higher_is_better", "notes", "partial"),
+)
 
 
 def write_archive(results: Results, folder: Path) -> None:
@@ -22,10 +27,7 @@ def write_archive(results: Results, folder: Path) -> None:
         "rows": len(results.rows),
         "settings": {key: _setting_record(setting) for key, setting in results.settings.items()},
         "entrants": {label: asdict(entrant) for label, entrant in results.entrants.items()},
-        "metrics": results.metrics,
-        "runs": results.runs,
-        "reference": results.reference,
-    }
+    } | {name: getattr(results, name) for name in _PLAIN_FIELDS}
     encode = json.JSONEncoder(separators=(",", ":"), default=_plain).encode
     partial = folder / f".{ARCHIVE}.{os.getpid()}"
     try:
@@ -103,7 +105,11 @@ def _without_rows(header: dict[str, Any]) -> Results:
         outline["published"] = {name: Published(**v) for name, v in outline["published"].items()}
         settings[key] = Setting(**record | {"outline": Outline(**outline)})
     entrants = {label: Entrant(**record) for label, record in header["entrants"].items()}
-    return Results([], settings, entrants, header["metrics"], header["runs"], header["reference"])
+    names = _PLAIN_FIELDS[:3] if header["version"] == 1 else _PLAIN_FIELDS
+    results = Results([], settings, entrants, **{name: header[name] for name in names})
+    if not (0 < results.alpha < 1 and isinstance(results.metric, str)):
+        raise ValueError
+    return results
 
 
 def _row(record: dict[str, Any], results: Results) -> Row:
@@ -114,6 +120,8 @@ def _row(record: dict[str, Any], results: Results) -> Row:
         and row.status in get_args(Status)
         and isinstance(row.seed, int)
         and isinstance(row.replicate, int)
+        and isinstance(row.run, int | None)
+        and all(isinstance(number, float | int) for number in row.signature or ())
         and all(isinstance(v, float | int | None) for v in (row.fit_seconds, *row.metrics.values()))
     ):
         raise ValueError

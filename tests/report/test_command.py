@@ -91,7 +91,7 @@ def test_bad_arguments_get_one_line(arguments, words, capsys):
         (lambda text: "".join(text.splitlines(True)[:2]), "cut short"),
         (lambda text: "", "damaged"),
         (lambda text: text.replace('"mspe":2', '"mspe":"2"'), "damaged"),
-        (lambda text: text.replace('"version":1', '"version":2'), "upgrade benchbench"),
+        (lambda text: text.replace('"version":2', '"version":3'), "upgrade benchbench"),
     ],
 )
 def test_a_damaged_archive_is_refused(damage, words, capsys):

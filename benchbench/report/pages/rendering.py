@@ -15,6 +15,7 @@ from benchbench.report.pages import escaping
 from benchbench.report.pages.findings import findings, scope
 from benchbench.report.pages.sections import closing_sections, result_sections
 from benchbench.report.stats.comparisons import Comparisons
+from benchbench.report.tables.measurements import main_tables
 from benchbench.report.text import assignments, counted, listed, one_line, value_text
 
 PAGES = ("report.html", "report.md", "tables.tex")
@@ -41,6 +42,17 @@ def write_pages(comparisons: Comparisons, pictures: Pictures, folder: Path) -> N
     for name in PAGES:
         text = _environment(name, folder).get_template(f"{name}.jinja").render(content)
         (folder / name).write_text(text, "utf-8", errors="backslashreplace", newline="\n")
+
+
+def notebook_html(comparisons: Comparisons) -> str:
+    summary = comparisons.summary
+    tables = [
+        replace(table, title=f"{scenario.name}: {table.title}")
+        for scenario in summary.scenarios
+        for table in main_tables(comparisons, scenario)[:1]
+    ]
+    template = _environment("notebook.html", Path()).get_template("notebook.html.jinja")
+    return template.render(tables=tables, warnings=[], looks={})
 
 
 def _run(run: dict[str, Any]) -> dict[str, str]:

@@ -1,7 +1,7 @@
 """The CSV files of an output folder."""
 
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import astuple, fields
+from dataclasses import astuple, dataclass, fields
 from pathlib import Path
 from statistics import median
 from typing import Any
@@ -24,8 +24,23 @@ _DIGITS = 6
 Lines = Iterator[Sequence[Any]]
 
 
+@dataclass(frozen=True)
+class Sheet:
+    """The content of a CSV file."""
+
+    header: list[str]
+    lines: Iterable[Sequence[Any]]
+    # How many columns after the first hold a setting's parameters, as text.
+    parameters: int = 0
+
+
 def write_rows(summary: Summary, folder: Path) -> None:
     """results.csv."""
+    sheet = rows_sheet(summary)
+    write_csv(folder / "results.csv", sheet.header, sheet.lines)
+
+
+def rows_sheet(summary: Summary) -> Sheet:
     taken = ("simulation", "replicate", "method", "status", "message", "warnings", "seed")
     metrics = [f"metric.{name}" if name in taken else name for name in summary.metrics]
     header = ["replicate", "method", "status", *metrics, "message", "warnings", "seed"]
@@ -37,28 +52,41 @@ def write_rows(summary: Summary, folder: Path) -> None:
         ]
         for row in summary.results.rows
     )
-    _write(summary, folder / "results.csv", header, lines, digits=None)
+    return _described(summary, header, lines)
 
 
-def write_summaries(comparisons: Comparisons, folder: Path) -> None:
-    """A file for each of `SUMMARY_FILES`, but for the optional ones that would be empty."""
+def summary_sheet(comparisons: Comparisons, name: str) -> Sheet:
+    """One of `SUMMARY_FILES`."""
     summary = comparisons.summary
+    if name == "overall":
+        return _overall(comparisons)
     selection = [f"{metric}_{part}" for metric in SELECTION_METRICS for part in _ESTIMATE]
     mspe = [*_ESTIMATE, "mark", "failed", "timeout", "skipped", "warnings"]
     paired = ["reference", "ratio", "low", "high", "p_value", "win_rate", "pairs", "p_holm"]
     published = [*_ESTIMATE, "published", "published_sd", "ratio", "margin", "verdict"]
-    for name, header, lines in (
-        ("mspe", mspe, _mspe(comparisons)),
-        ("selection", selection, _selection(summary)),
-        ("times", [*_ESTIMATE, "median", "over_fastest", "mspe"], _times(summary)),
-        ("metrics", ["metric", *_ESTIMATE], _metrics(summary)),
-        ("paired", [*paired, "ratio_of_means", "time_ratio"], _paired(comparisons)),
-        ("published", published, _published(comparisons)),
-        ("responses", ["response", "rmse", "r2", "predictions"], _responses(summary)),
-        ("curves", ["curve", "selected", "fits"], _curves(summary)),
-    ):
-        if (content := list(lines)) or name in ("mspe", "selection"):
-            _write(summary, folder / f"{name}.csv", ["method", *header], content, _DIGITS)
+    header, lines = {
+        "mspe": (mspe, _mspe(comparisons)),
+        "selection": (selection, _selection(summary)),
+        "times": ([*_ESTIMATE, "median", "over_fastest", "mspe"], _times(summary)),
+        "metrics": (["metric", *_ESTIMATE], _metrics(summary)),
+        "paired": ([*paired, "ratio_of_means", "time_ratio"], _paired(comparisons)),
+        "published": (published, _published(comparisons)),
+        "responses": (["response", "rmse", "r2", "predictions"], _responses(summary)),
+        "curves": (["curve", "selected", "fits"], _curves(summary)),
+    }[name]
+    return _described(summary, ["method", *header], lines)
+
+
+def write_summaries(comparisons: Comparisons, folder: Path) -> None:
+    """A file for each of `SUMMARY_FILES`, but for the optional ones that would be empty."""
+    for name in SUMMARY_FILES:
+        sheet = summary_sheet(comparisons, name)
+        if (lines := list(sheet.lines)) or name in ("mspe", "selection", "overall"):
+            write_csv(folder / f"{name}.csv", sheet.header, lines, _DIGITS)
+
+
+def _overall(comparisons: Comparisons) -> Sheet:
+    summary = comparisons.summary
     groups = [(scenario.name, scenario.settings) for scenario in summary.scenarios]
     if len(groups) > 1:
         groups.append(("(all)", summary.settings))
@@ -68,16 +96,10 @@ def write_summaries(comparisons: Comparisons, folder: Path) -> None:
         for method, standing in comparisons.standings(settings).items()
     ]
     header = ["simulation", "method", "reference", *(field.name for field in fields(Standing))]
-    write_csv(folder / "overall.csv", header, overall, _DIGITS)
+    return Sheet(header, overall)
 
 
-def _write(
-    summary: Summary,
-    path: Path,
-    header: list[str],
-    lines: Iterable[Sequence[Any]],
-    digits: int | None,
-) -> None:
+def _described(summary: Summary, header: list[str], lines: Iterable[Sequence[Any]]) -> Sheet:
     names = list(dict.fromkeys(name for table in summary.parameters.values() for name in table))
     described = {
         key: [
@@ -88,7 +110,7 @@ def _write(
     }
     columns = [f"simulation.{n}" if n in ("simulation", *header) else n for n in names]
     rows = ([*described[key], *rest] for key, *rest in lines)
-    write_csv(path, ["simulation", *columns, *header], rows, digits)
+    return Sheet(["simulation", *columns, *header], rows, len(columns))
 
 
 def _entered(summary: Summary) -> list[tuple[str, str]]:
