@@ -3,7 +3,6 @@
 from dataclasses import dataclass
 from functools import lru_cache
 from pathlib import Path
-from tempfile import TemporaryDirectory
 from typing import Any
 
 import numpy as np
@@ -13,14 +12,14 @@ from benchbench.core.design import Design, Outline, Replicate
 from benchbench.core.errors import InputError
 from benchbench.core.names import match
 from benchbench.data.formats.arrays import read_mat
-from benchbench.data.formats.storage import digest, open_zip
+from benchbench.data.formats.storage import digest
 
 from .published import published_values
+from .real.download import fetch
+from .real.entries import entry
 from .splits import random_split
 
-_URL = "https://eigenvector.com/wp-content/uploads/2019/06/corn.mat_.zip"
-# Of corn.mat itself, not of the archive.
-_SHA256 = "e28fd4be274a54ca57b1f2c67ef5a8bf4981f8314bcc73e4c64836fe658c46b5"
+_SOURCE = entry("corn")
 _INSTRUMENTS = ("m5", "mp5", "mp6")
 
 
@@ -42,7 +41,7 @@ class Corn(Design):
         return _read(path, self.instrument, digest(path))
 
     def identity(self) -> dict[str, Any]:
-        content = _SHA256 if self.path is None else digest(self._file())
+        content = _SOURCE.files["corn.mat"] if self.path is None else digest(self._file())
         return {**super().identity(), "path": content}
 
     def outline(self) -> Outline:
@@ -71,11 +70,12 @@ class Corn(Design):
 
     def _file(self) -> Path:
         if self.path is None:
-            return _downloaded()
+            return fetch(_SOURCE)[0]
         path = Path(self.path).expanduser()
         if not path.is_file():
             raise InputError(
-                f"there is no file {self.path}; point simulation.path at corn.mat, from {_URL}"
+                f"there is no file {self.path}; point simulation.path at corn.mat, "
+                f"from {_SOURCE.archive}"
             )
         return path
 
@@ -93,29 +93,3 @@ def _read(path: Path, instrument: str, content: str) -> tuple[Curves, Array, tup
     names = contents.labels or ("Moisture", "Oil", "Protein", "Starch")
     curves = Curves(spectra.values, spectra.axis, names=[instrument])
     return curves, contents.values.astype(float), names
-
-
-def _downloaded() -> Path:
-    """corn.mat in the user's cache, fetched if it is absent or damaged."""
-    import pooch
-
-    path = Path(pooch.os_cache("benchbench")) / "corn.mat"
-    if path.is_file() and digest(path) == _SHA256:
-        return path
-    try:
-        path.parent.mkdir(parents=True, exist_ok=True)
-        with TemporaryDirectory(dir=path.parent) as folder:
-            packed = Path(folder, "corn.zip")
-            pooch.HTTPDownloader(timeout=30)(_URL, str(packed), None)
-            with open_zip(packed) as archive:
-                unpacked = Path(archive.extract(path.name, folder))
-            if digest(unpacked) != _SHA256:
-                raise ValueError("wrong checksum")
-            unpacked.replace(path)
-    except Exception as error:
-        cause = error if type(error) is ValueError else type(error).__name__
-        raise InputError(
-            f"could not download the corn data ({cause}); unzip {_URL} yourself "
-            "and pass simulation.path=corn.mat"
-        ) from None
-    return path

@@ -1,16 +1,9 @@
-import hashlib
-import threading
-import zipfile
-from functools import partial
-from http.server import HTTPServer, SimpleHTTPRequestHandler
-
 import numpy as np
 import pooch
 import pytest
 from scipy.io import savemat
 
 from benchbench import InputError, make_method
-from benchbench.simulations import corn
 from benchbench.simulations.corn import Corn
 
 
@@ -21,23 +14,6 @@ def lookalike(tmp_path):
     arrays["propvals"] = rng.standard_normal((80, 4)) * [1, 2, 3, 4]
     savemat(tmp_path / "corn.mat", arrays)
     return tmp_path / "corn.mat", arrays
-
-
-@pytest.fixture
-def served(lookalike, tmp_path, monkeypatch):
-    """An archive on a loopback server, which stands in for the publisher's."""
-    path, _ = lookalike
-    with zipfile.ZipFile(tmp_path / "corn.zip", "w") as archive:
-        archive.write(path, "corn.mat")
-    server = HTTPServer(("127.0.0.1", 0), partial(SimpleHTTPRequestHandler, directory=tmp_path))
-    threading.Thread(target=server.serve_forever, args=(0.01,), daemon=True).start()
-    monkeypatch.setenv("no_proxy", "127.0.0.1")
-    monkeypatch.setattr(corn, "_URL", f"http://127.0.0.1:{server.server_port}/corn.zip")
-    monkeypatch.setattr(corn, "_SHA256", hashlib.sha256(path.read_bytes()).hexdigest())
-    monkeypatch.setattr(pooch, "os_cache", lambda name: tmp_path / "cache")
-    yield tmp_path / "corn.zip"
-    server.shutdown()
-    server.server_close()
 
 
 def test_splits_sixty_to_twenty_on_the_chosen_instrument(lookalike):
@@ -54,30 +30,17 @@ def test_another_file_is_not_compared_with_the_paper(lookalike):
     assert not Corn(str(lookalike[0])).outline().published
 
 
-def test_downloads_once(served, lookalike):
-    assert np.array_equal(Corn().load()[1], lookalike[1]["propvals"])
-    served.unlink()
-    assert Corn().outline().n_train == 60
-    assert Corn().identity() == Corn(str(lookalike[0])).identity()
+def test_the_mirror_serves_the_papers_file(real_data, monkeypatch):
+    monkeypatch.setenv("BENCHBENCH_MIRROR", str(real_data / "suite"))
+    assert Corn().outline().published
+    assert Corn().identity() == Corn(str(real_data / "corn.mat")).identity()
 
 
-def test_a_damaged_copy_in_the_cache_is_replaced(served, tmp_path):
-    Corn().load()
-    (tmp_path / "cache" / "corn.mat").write_bytes(b"half")
-    assert Corn().outline().n_train == 60
-
-
-@pytest.mark.parametrize("fault", ["absent", "not an archive", "other content"])
-def test_a_failed_download_says_where_to_get_the_file(served, tmp_path, fault):
-    served.unlink()
-    if fault == "not an archive":
-        served.write_text("<html>")
-    elif fault == "other content":
-        with zipfile.ZipFile(served, "w") as archive:
-            archive.writestr("corn.mat", "other")
-    with pytest.raises(InputError, match=r"corn\.zip yourself and pass simulation\.path"):
+def test_an_empty_mirror_says_where_to_get_the_file(tmp_path, monkeypatch):
+    monkeypatch.setenv("BENCHBENCH_MIRROR", str(tmp_path))
+    monkeypatch.setattr(pooch, "os_cache", lambda name: tmp_path / "cache")
+    with pytest.raises(InputError, match=r"BENCHBENCH_MIRROR, is absent; unzip .*corn\.mat_\.zip"):
         Corn().outline()
-    assert not list((tmp_path / "cache").iterdir())
 
 
 def test_bad_input(tmp_path):
