@@ -41,10 +41,11 @@ def test_a_set_has_its_sizes_and_check_values(suite, entry):
 def test_rows_line_up_where_a_mean_could_not_tell(suite):
     mixture = load_dataset("mixture")
     assert np.allclose(mixture.responses.sum(axis=1), 1, atol=0.01)
-    # Spectra tell both the composition and the temperature.
     scores = PCA(10, svd_solver="full").fit_transform(mixture.curves.matrix)
-    for target in (mixture.responses, mixture.curves.covariates):
-        assert LinearRegression().fit(scores, target).score(scores, target) > 0.9
+    assert LinearRegression().fit(scores, mixture.responses).score(scores, mixture.responses) > 0.9
+    # The first mixture is pure water, whose band at 970 nm grows as it warms.
+    band = mixture.curves.matrix[:12, 270] - mixture.curves.matrix[:12, 100]
+    assert np.corrcoef(band, mixture.curves.covariates["temperature"][:12])[0, 1] > 0.99
 
     growth = load_dataset("berkeley_growth")
     male = growth.curves.covariates["male"].to_numpy() == 1
