@@ -17,14 +17,22 @@ DECIMALS = {"point": ".", "comma": ","}
 _CHOICES: dict[str, dict[str, str]] = {
     "layout": {name: name for name in ("rows", "columns", "long", "files")},
     "join": {"id": "id", "position": "position"},
+    "gaps": {"fill": "fill", "drop": "drop"},
+    "missing_responses": {"drop": "drop", "keep": "keep"},
     "separator": SEPARATORS,
     "decimal": DECIMALS,
 }
 
-SEVERAL_NAMES = ("responses", "curves", "id", "ignore", "grid", "missing")
+SEVERAL_NAMES = ("responses", "curves", "covariates", "id", "ignore", "grid", "missing")
+# The options that give a column a role of its own.
+ROLES = ("responses", "covariates", "id", "groups", "split")
 OPTION_HELP = {
     "responses": "the columns or arrays to predict; FIRST:LAST names a run of them",
     "curves": "the curves to use, by name; FROM:TO keeps that part of the grid",
+    "covariates": "columns of numbers or categories that predict beside the curves",
+    "gaps": "fill completes curves with gaps from the training samples; drop leaves them out",
+    "missing_responses": "drop such rows (the default), or keep them for their other responses",
+    "split": "the column that marks your test samples; given for parts like Xcal and Xval",
     "id": "the column of sample ids; several names if the files differ",
     "groups": "the column whose samples must stay on one side of a split",
     "ignore": "columns, sheets, arrays or files to leave out",
@@ -45,6 +53,10 @@ class ReadOptions:
 
     responses: Names = None
     curves: Names = None
+    covariates: Names = None
+    gaps: str | None = None
+    missing_responses: str | None = None
+    split: str | None = None
     id: Names = None
     groups: str | None = None
     ignore: Names = None
@@ -79,13 +91,18 @@ class ReadOptions:
 
     def names(self, key: str) -> list[str]:
         """An option's names as a list."""
-        value = getattr(self, key)
+        value = self.split_column()[0] if key == "split" else getattr(self, key)
         if value is None:
             return []
-        if isinstance(value, str) and key != "groups":
+        if isinstance(value, str) and key in SEVERAL_NAMES:
             value = next(csv.reader([value.replace("\n", " ")], skipinitialspace=True))
         items = value if isinstance(value, Sequence) and not isinstance(value, str) else [value]
         return list(dict.fromkeys(filter(None, (str(item).strip() for item in items))))
+
+    def split_column(self) -> tuple[str, str]:
+        """The column of `split`, blank if the parts are given, and the test samples' value."""
+        column, _, value = str(self.split or "").partition(":")
+        return ("" if column.casefold() == "given" else column.strip()), value.strip()
 
 
 _MENTION = re.compile(rf"`({'|'.join(OPTION_HELP)})(?:=([^`]*))?`")
@@ -93,7 +110,10 @@ _MENTION = re.compile(rf"`({'|'.join(OPTION_HELP)})(?:=([^`]*))?`")
 
 def respell(text: str, prefix: str, equals: str) -> str:
     """Messages name an option as `key=value`; write it as the user would type it."""
-    return _MENTION.sub(lambda m: prefix + m[1] + (equals + m[2] if m[2] else ""), text)
+    dash = "-" if prefix == "--" else "_"
+    return _MENTION.sub(
+        lambda m: prefix + m[1].replace("_", dash) + (equals + m[2] if m[2] else ""), text
+    )
 
 
 @contextmanager

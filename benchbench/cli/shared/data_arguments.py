@@ -17,13 +17,13 @@ if TYPE_CHECKING:
 
 
 def add_reading(parser: argparse.ArgumentParser, without: Sequence[str] = ()) -> None:
-    group = parser.add_argument_group(
-        "reading", "But for the responses, only where detection fails."
-    )
+    if "responses" in without:  # new samples are neither scored nor split
+        without = [*without, "missing_responses", "split"]
+    group = parser.add_argument_group("reading", "From --id on, only where detection fails.")
     for key, text in OPTION_HELP.items():
         if key not in without:
             group.add_argument(
-                f"--{key}",
+                *dict.fromkeys([f"--{key.replace('_', '-')}", f"--{key}"]),
                 type=int if key == "header" else str,
                 action="append" if key in SEVERAL_NAMES else "store",
                 help=text,
@@ -52,6 +52,12 @@ def named_files(paths: Sequence[str]) -> list[Path]:
 def tell(data: "Dataset") -> None:
     for note in data.notes:
         say(one_line(respell(note, "--", " ")))
+    warn(data)
+
+
+def warn(data: "Dataset") -> None:
+    for warning in data.warnings:
+        say("WARNING: " + one_line(respell(warning, "--", " ")))
 
 
 def check_output(output: Path, inputs: Iterable[Path]) -> None:

@@ -1,22 +1,22 @@
-"""From the parts that are used to one data set of complete samples."""
+"""From the parts that are used to one data set."""
 
 from dataclasses import dataclass, field, replace
 
 import numpy as np
+import pandas as pd
 
 from benchbench.core.curves import Array, Curves
 from benchbench.core.errors import InputError
 from benchbench.core.folds import first_copies
+from benchbench.data.dataset import roles
 from benchbench.data.dataset.joins import join_parts
 from benchbench.data.dataset.notes import condensed, constants, summary
 from benchbench.data.layouts.expectation import Expectation, lasting_options
-from benchbench.data.layouts.grids import at_points, without_gaps
-from benchbench.data.layouts.pieces import Curve, Part
+from benchbench.data.layouts.gaps import without_gaps
+from benchbench.data.layouts.grids import at_points
+from benchbench.data.layouts.pieces import Context, Curve, Part
 from benchbench.data.options import ReadOptions
-from benchbench.data.tables.headers import fold
 from benchbench.data.tables.table import listing
-
-_MISSING_CODES = (-999, -9999, -99999, -999.25)
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,6 +24,7 @@ class Dataset:
     """What was read. `responses` is (samples, responses); `notes` says what was understood.
 
     Where the files have no ids, `ids` numbers the samples from 1 in the order of the file.
+    `warnings` are doubts that bear on any result. With `split`, `test_rows` marks the test samples.
     """
 
     curves: Curves
@@ -32,128 +33,126 @@ class Dataset:
     ids: tuple[str, ...]
     notes: tuple[str, ...]
     expectation: Expectation = field(repr=False)
+    warnings: tuple[str, ...] = ()
+    test_rows: Array | None = field(default=None, repr=False)
 
 
 def assemble(
-    parts: list[Part],
-    response_names: list[str],
-    options: ReadOptions,
-    expected: Curves | None,
-    notes: list[str],
+    parts: list[Part], names: dict[str, list[str]], context: Context, notes: list[str]
 ) -> Dataset:
+    """`names` has the headers of the responses and of the covariates."""
+    options, expected = context.options, context.expected
     # Ids in the curves' own file come first, so that they can serve to join other files.
     parts = sorted(parts, key=lambda p: p is not parts[0] and p.container != parts[0].container)
-    rows = join_parts(parts, options, notes)
-    joined = list(zip(parts, rows, strict=True))
+    joined = list(zip(parts, join_parts(parts, options, notes), strict=True))
     holder, at = next(((p, r) for p, r in joined if p.ids), joined[0])
     ids = np.array([holder.ids[i] if holder.ids else str(i + 1) for i in at], dtype=object)
-    responses = np.empty((len(ids), len(response_names)))
-    for k, name in enumerate(response_names):
-        responses[:, k] = _response(name, joined, options)
+    responses, covariates = (roles.columns(r, names[r], joined, options) for r in names)
 
-    keep: Array = np.isnan(responses).sum(axis=1) == 0
-    if not keep.all():
-        counts = zip(response_names, np.isnan(responses).sum(axis=0), strict=True)
-        each = listing([f"{name} {count:,}" for name, count in counts if count])
-        notes.append(f"Rows dropped for a missing response: {(~keep).sum():,} ({each})")
-    blank = np.zeros(len(ids), bool)
-    for part, at in joined:
-        for curve in part.curves:
-            _refuse_codes(curve.values, f"curve '{curve.name}' in {part.source}", options)
-            blank |= np.asarray(np.isnan(curve.values).all(axis=1))[at]
-    if (blank := blank & keep).any():
-        names = listing(ids[blank].tolist(), 4)
-        notes.append(f"Rows dropped for an empty curve: {blank.sum():,} ({names})")
-    keep &= ~blank
-    if not keep.any():
-        raise InputError(
-            "no sample has all its curves and responses; name fewer `responses` or `curves`"
-        )
-
-    ids, responses = ids[keep], responses[keep]
+    keep = _usable(joined, ids, responses, covariates, options, notes)
+    joined = [(part, at[keep]) for part, at in joined]
+    ids, covariates = ids[keep], covariates[keep].reset_index(drop=True)
     samples = [f"sample '{i}'" for i in ids]
-    curves = [
-        _complete(curve, at[keep], samples, expected is None, notes)
-        for part, at in joined
-        for curve in part.curves
-    ]
+    curves = [_complete(c, at, samples, context, notes) for part, at in joined for c in part.curves]
     if expected is not None:
         place = {name: j for j, name in enumerate(expected.names)}
         curves.sort(key=lambda curve: place[curve.name])
-    groups = _groups([(p, at[keep]) for p, at in joined], ids, notes) if expected is None else None
-    grids = [np.arange(1.0, c.values.shape[1] + 1) if c.grid is None else c.grid for c in curves]
+    if context.expectation and names["covariates"]:
+        covariates.columns = pd.Index(context.expectation.covariates)
     X = Curves(
         [curve.values for curve in curves],
-        grids if any(curve.grid is not None for curve in curves) else None,
+        [c.positions for c in curves] if any(c.grid is not None for c in curves) else None,
         [curve.name for curve in curves],
-        groups,
+        roles.groups(joined, ids, notes) if expected is None else None,
+        covariates if names["covariates"] else None,
+        "fill" if options.choice("gaps") == "fill" else "refuse",
     )
     notes += constants(X, samples)
     copies = np.count_nonzero(first_copies(X.matrix) != np.arange(len(X)))
-    if copies and response_names:
+    if copies and names["responses"]:
         notes.append(f"Samples that repeat an earlier one, and so share its split: {copies:,}")
-    account = summary(parts, curves, len(X), response_names, holder)
+    test_rows = roles.held_out_rows(joined, options, notes)
+    account = summary(parts, curves, X, names["responses"], holder)
     notes = condensed([*notes, *(note for part in parts for note in part.notes)])
     expectation = Expectation(
         X[:0],
         {curve.name: curve.headers for curve in curves if curve.headers},
-        lasting_options(options, response_names, holder.id_header),
+        lasting_options(options, names["responses"], covariates, holder.id_header),
     )
-    return Dataset(X, responses, (*response_names,), (*ids,), (*account, *notes), expectation)
+    Y = np.array(responses.to_numpy(float)[keep], order="C")
+    told = (*account, *notes)
+    return Dataset(X, Y, (*names["responses"],), (*ids,), told, expectation, (), test_rows)
 
 
-def _response(name: str, joined: list[tuple[Part, Array]], options: ReadOptions) -> Array:
-    versions = [
-        (part, values[at])
-        for part, at in joined
-        for header, values in part.responses.items()
-        if header == name or (name not in part.responses and fold(header) == fold(name))
-    ]
-    part, values = versions[0]
-    for other, others in versions[1:]:
-        if not np.allclose(values, others, rtol=1e-9, atol=0, equal_nan=True):
-            raise InputError(
-                f"'{name}' differs between {part.source} and {other.source}; "
-                "name only one of them, or add the other to `ignore`"
-            )
-    _refuse_codes(values, f"'{name}' in {part.source}", options)
-    return values
+def _usable(
+    joined: roles.Joined,
+    ids: Array,
+    responses: pd.DataFrame,
+    covariates: pd.DataFrame,
+    options: ReadOptions,
+    notes: list[str],
+) -> Array:
+    """Which samples are kept. Each reason to drop some gets a note."""
+    keep = np.ones(len(ids), bool)
 
+    def drop(rows: Array, reason: str, detail: str = "", advice: str = "") -> None:
+        if (rows := rows & keep).any():
+            detail = detail or listing(ids[rows].tolist(), 4)
+            notes.append(f"Rows dropped for {reason}: {rows.sum():,} ({detail}){advice}")
+            keep[rows] = False
 
-def _refuse_codes(values: Array, what: str, options: ReadOptions) -> None:
-    lowest = np.fmin.reduce(values, axis=None, initial=0)
-    suspect = lowest in _MISSING_CODES and options.missing is None
-    if suspect and not ((values > lowest) & (values < lowest / 2)).any():
-        raise InputError(
-            f"{what} holds {lowest:g}, which looks like a code for a missing value; set "
-            f"`missing={lowest:g}` if it is, or `missing=NA` if it is a measurement"
-        )
+    def counts(table: pd.DataFrame) -> str:
+        return listing([f"{name} {count:,}" for name, count in table.isna().sum().items() if count])
+
+    lacking = responses.isna().to_numpy(bool).any(axis=1)
+    costly = lacking.mean() > 0.1
+    if options.choice("missing_responses") != "keep":
+        advice = "; `missing_responses=keep` fits each response on the rows that have it"
+        drop(lacking, "a missing response", counts(responses), advice * bool(costly))
+    elif lacking.any():
+        notes.append(f"Rows kept with a missing response: {lacking.sum():,} ({counts(responses)})")
+    drop(covariates.isna().to_numpy(bool).any(axis=1), "a missing covariate", counts(covariates))
+    gaps = []
+    for part, at in joined:
+        for curve in part.curves:
+            roles.refuse_codes(curve.values, f"curve '{curve.name}' in {part.source}", options)
+            if (empty := np.isnan(curve.values)).any():
+                gaps.append(empty[at])
+    if gaps:
+        drop(np.any([empty.all(axis=1) for empty in gaps], axis=0), "an empty curve")
+    if gaps and options.choice("gaps") == "drop":  # a point that no sample has is no gap
+        gapped = [(empty & ~empty[keep].all(axis=0)).any(axis=1) for empty in gaps]
+        drop(np.any(gapped, axis=0), "a gap in a curve")
+    if not keep.any():
+        remedy = "name fewer `responses` or `curves`"
+        if lacking.all():
+            remedy = "set `missing_responses=keep`, or name fewer `responses`"
+        elif gaps and options.choice("gaps") == "drop":
+            remedy = "set `gaps=fill`, or keep a part of the grid with `curves=FROM:TO`"
+        elif covariates.isna().any(axis=None):
+            remedy = "name fewer `covariates`"
+        raise InputError(f"no sample has all its curves, responses and covariates; {remedy}")
+    return keep
 
 
 def _complete(
-    curve: Curve, rows: Array, samples: list[str], may_shrink: bool, notes: list[str]
+    curve: Curve, rows: Array, samples: list[str], context: Context, notes: list[str]
 ) -> Curve:
     if not np.array_equal(rows, np.arange(len(curve.values))):
         curve = replace(curve, values=curve.values[rows])
-    empty = np.isnan(curve.values).sum(axis=0) == len(rows)
-    if empty.any() and may_shrink:
+    missing = np.isnan(curve.values).sum(axis=0)
+    fill = context.options.choice("gaps") == "fill"
+    empty = missing == len(rows)
+    if fill:  # inside the curve, such a point keeps the grid even and is filled like any other
+        empty &= (np.cumsum(~empty) == 0) | (np.cumsum(~empty[::-1])[::-1] == 0)
+    if empty.any() and not context.predicting:
         notes.append(f"Points of curve '{curve.name}' dropped, empty throughout: {empty.sum():,}")
         curve = at_points(curve, ~empty)
-    return without_gaps(curve, samples, notes)
-
-
-def _groups(joined: list[tuple[Part, Array]], ids: Array, notes: list[str]) -> Array | None:
-    """The groups that were named; failing them, repeated ids, which are scans of one sample."""
-    for part, at in joined:
-        if part.groups:
-            labels = np.array([fold(part.groups[i]) for i in at])
-            if (blank := np.isin(labels, ["", "na", "nan"])).any():
-                raise InputError(
-                    f"sample '{ids[blank.argmax()]}' has no group in {part.source}; give it one"
-                )
-            notes.append(f"Groups, each kept on one side of a split: {len(set(labels)):,}")
-            return labels
-    labels = np.array([sample or f"\0{row}" for row, sample in enumerate(ids)])
-    if repeats := len(labels) - len(set(labels)):
-        notes.append(f"Rows that repeat an earlier id, and so share its split: {repeats:,}")
-    return labels if repeats else None
+    if not fill:
+        return without_gaps(curve, samples, notes)
+    if (gaps := np.isnan(curve.values)).any():
+        notes.append(
+            f"Gaps in curve '{curve.name}', to be filled from the training samples: "
+            f"{gaps.mean():.1%} of its values, in {gaps.any(axis=1).sum():,} samples"
+        )
+    return curve

@@ -8,27 +8,29 @@ import numpy as np
 
 from benchbench.core.curves import Array
 from benchbench.core.errors import InputError
-from benchbench.data.layouts.grids import stacked
-from benchbench.data.layouts.pieces import Part, id_key
+from benchbench.data.layouts.gaps import stacked
+from benchbench.data.layouts.pieces import Context, Part, id_key
 from benchbench.data.options import ReadOptions
 from benchbench.data.tables.headers import find, fold
 from benchbench.data.tables.table import listing
 
 
-def stack_parts(parts: list[Part]) -> list[Part]:
+def stack_parts(parts: list[Part], context: Context) -> list[Part]:
     """Stack each folder's one-sample files, then the parts that differ only in their samples."""
     by_folder: dict[Any, list[Part]] = {}
     for part in parts:
         key = (part.folder, *(curve.name for curve in part.curves)) if part.folder else part
         by_folder.setdefault(key, []).append(part)
     by_content: dict[Any, list[Part]] = {}
-    for part in map(_stack, by_folder.values()):
+    for part in (_stack(alike, context) for alike in by_folder.values()):
         names = tuple(curve.name for curve in part.curves)
-        by_content.setdefault((names, *part.responses, part.groups is None), []).append(part)
+        by_content.setdefault(
+            (names, *part.responses, *part.covariates, not part.groups, not part.sets), []
+        ).append(part)
     return [
         part
         for alike in by_content.values()
-        for part in ([_stack(alike)] if _hold_other_samples(alike) else alike)
+        for part in ([_stack(alike, context)] if _hold_other_samples(alike) else alike)
     ]
 
 
@@ -41,7 +43,7 @@ def _hold_other_samples(parts: list[Part]) -> bool:
     return complete and len(responses) == len(parts)
 
 
-def _stack(parts: list[Part]) -> Part:
+def _stack(parts: list[Part], context: Context) -> Part:
     first = parts[0]
     name = first.folder.resolve().name if first.folder else first.name
     if len(parts) == 1:
@@ -60,10 +62,12 @@ def _stack(parts: list[Part]) -> Part:
         size=sum(part.size for part in parts),
         ids=[i for part in parts for i in part.ids or ()] if with_ids else None,
         curves=[
-            stacked([part.curves[j] for part in parts], sources, notes)
+            stacked([part.curves[j] for part in parts], sources, context, notes)
             for j in range(len(first.curves))
         ],
         responses={k: np.concatenate([p.responses[k] for p in parts]) for k in first.responses},
+        covariates={k: np.concatenate([p.covariates[k] for p in parts]) for k in first.covariates},
+        sets=first.sets and [label for part in parts for label in part.sets or ()],
         groups=first.groups and [label for part in parts for label in part.groups or ()],
         ignored=list(dict.fromkeys(name for part in parts for name in part.ignored)),
         container=None,

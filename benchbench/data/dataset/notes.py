@@ -25,7 +25,7 @@ def constants(X: Curves, samples: list[str]) -> list[str]:
 
 
 def summary(
-    parts: list[Part], curves: list[Curve], size: int, responses: list[str], holder: Part
+    parts: list[Part], curves: list[Curve], X: Curves, responses: list[str], holder: Part
 ) -> list[str]:
     def shape(curve: Curve) -> str:
         extent = (
@@ -37,13 +37,19 @@ def summary(
     ids = f"; ids from '{holder.id_header}'" if holder.id_header else ""
     ids = "; ids from the headers" if holder.layout == "samples in columns" and ids else ids
     sources = listing([part.source for part in parts], 3, "; ")
-    lines = [f"Samples: {size:,}, from {sources} ({layouts}{ids})"]
+    lines = [f"Samples: {len(X):,}, from {sources} ({layouts}{ids})"]
     for text, alike in groupby(curves, shape):
         names = [curve.name for curve in alike]
         count = "Curve" if len(names) == 1 else f"Curves ({len(names):,})"
         lines.append(f"{count} {listing(names, 4)}: {text}")
     if len(lines) > 13:
         lines[12:] = [f"Curves in all: {len(curves):,}"]
+    if X.covariates is not None:
+        described = [
+            name if values.dtype.kind == "f" else f"{name} ({listing(sorted({*values}), 4)})"
+            for name, values in X.covariates.items()
+        ]
+        lines.append(f"Covariates: {listing(described, 25)}")
     return [*lines, f"Responses: {listing(responses, 25)}"] if responses else lines
 
 

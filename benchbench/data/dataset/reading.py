@@ -15,7 +15,7 @@ from benchbench.data.dataset.joins import stack_parts
 from benchbench.data.dataset.selection import match_curves, select_curves
 from benchbench.data.formats.storage import find_files
 from benchbench.data.layouts.expectation import Expectation
-from benchbench.data.layouts.pieces import Part
+from benchbench.data.layouts.pieces import Context, Part
 from benchbench.data.layouts.sources import check_names, find_parts, read_files, unknown_name
 from benchbench.data.options import OPTION_HELP, ReadOptions
 from benchbench.data.tables.contents import Contents
@@ -56,16 +56,16 @@ def read_dataset(
     check_names(files, given)
     if options.responses is None:
         options = replace(options, responses=[_evident_response(files, options)])
-    parts, options, unused = find_parts(files, options, expectation)
-    response_names = _response_names(parts, files, options)
+    parts, context, unused = find_parts(files, options, expectation)
+    options, names = context.options, _column_names(parts, files, context)
     del files
 
     notes: list[str] = []
-    select_parts = stack_parts([p for p in parts if p.curves or p.responses or p.groups])
+    select_parts = stack_parts([p for p in parts if p.has_role], context)
     select_curves(select_parts or parts, options, keep_doubtful=expected is not None)
     if expected is not None:
-        match_curves(select_parts, expected, notes)
-    idle = [p for p in parts if not (p.curves or p.responses or p.groups) and p not in select_parts]
+        match_curves(select_parts, expected, options.choice("gaps") == "fill", notes)
+    idle = [p for p in parts if not p.has_role and p not in select_parts]
     containers = {part.container for part in select_parts if part.curves} - {None}
     used = sorted(
         (p for p in select_parts + idle if _is_used(p, containers, select_parts)),
@@ -77,7 +77,7 @@ def read_dataset(
         notes.append(f"Columns ignored: {listing(list(dict.fromkeys(ignored)), 12)}")
     if unused:
         notes.append(f"Files, sheets or arrays ignored: {listing(unused, 12)}")
-    return assemble(used, response_names, options, expected, notes)
+    return assemble(used, names, context, notes)
 
 
 def require_learnable(data: Dataset) -> None:
@@ -87,9 +87,13 @@ def require_learnable(data: Dataset) -> None:
     if len(data.ids) < 4:
         raise InputError(f"the data hold {len(data.ids)} usable samples; at least 4 are needed")
     for name, values in zip(data.response_names, data.responses.T, strict=True):
+        values = values[np.isfinite(values)]
+        if len(values) < 4:
+            raise InputError(f"'{name}' has {len(values)} values; drop it from `responses`")
         if not np.ptp(values):
             raise InputError(f"'{name}' is {values[0]:g} in every sample; drop it from `responses`")
-    if not np.ptp(data.curves.matrix, axis=0).any():
+    matrix = data.curves.matrix
+    if not (np.fmax.reduce(matrix) > np.fmin.reduce(matrix)).any():
         raise InputError("every sample has the same curves; check the file, or set `curves`")
 
 
@@ -98,7 +102,7 @@ def _is_used(part: Part, containers: set[Any], parts: list[Part]) -> bool:
         part.ids and part.container in containers and not any(p.ids for p in parts if p.curves)
     )
     sizes = {p.size for p in parts if p.curves}
-    return bool(part.curves or part.responses or part.groups or (gives_ids and part.size in sizes))
+    return bool(part.has_role or (gives_ids and part.size in sizes))
 
 
 def _evident_response(files: list[Contents], options: ReadOptions) -> str:
@@ -114,15 +118,31 @@ def _evident_response(files: list[Contents], options: ReadOptions) -> str:
     raise InputError(f"say what to predict with `responses` {choices}")
 
 
-def _response_names(parts: list[Part], files: list[Contents], options: ReadOptions) -> list[str]:
-    """The responses' headers, in the order that they were asked for."""
-    found = list(dict.fromkeys(name for part in parts for name in part.responses))
-    names = []
-    for name in options.names("responses"):
-        if not (matches := find(name, found)[:1] or find_run(name, found)):
-            raise unknown_name(name, files)
-        names += [found[j] for j in matches]
-    for name in options.names("groups"):
-        if not any(part.groups for part in parts):
-            raise unknown_name(name, files)
-    return list(dict.fromkeys(names))
+def _column_names(
+    parts: list[Part], files: list[Contents], context: Context
+) -> dict[str, list[str]]:
+    """The headers of the responses and of the covariates, in the order that they were asked for."""
+    names: dict[str, list[str]] = {}
+    for role in ("responses", "covariates"):
+        found = list(dict.fromkeys(name for part in parts for name in getattr(part, role)))
+        chosen = []
+        for name in context.options.names(role):
+            matches = find(name, found)[:1] or find_run(name, found)
+            if not matches and context.predicting:
+                raise InputError(
+                    f"the model needs the covariate '{name}', but the data have no such column; "
+                    "add it, or name the columns with `covariates`"
+                )
+            if not matches:
+                raise unknown_name(name, files)
+            chosen += [found[j] for j in matches]
+        names[role] = list(dict.fromkeys(chosen))
+    for name in {*names["responses"]} & {*names["covariates"]}:
+        raise InputError(
+            f"'{name}' cannot predict itself; drop it from `covariates` or `responses`"
+        )
+    for key, held in ("groups", "groups"), ("split", "sets"):
+        for name in context.options.names(key):
+            if not any(getattr(part, held) for part in parts):
+                raise unknown_name(name, files)
+    return names

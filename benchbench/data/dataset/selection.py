@@ -9,6 +9,7 @@ import numpy as np
 from benchbench.core.curves import Array, Curves
 from benchbench.core.errors import InputError
 from benchbench.core.names import unknown
+from benchbench.data.layouts.gaps import note_outside, on_grid
 from benchbench.data.layouts.grids import at_points, is_range, matching_points, span
 from benchbench.data.layouts.pieces import Curve, Part
 from benchbench.data.options import ReadOptions
@@ -91,7 +92,7 @@ def keep_curves(parts: list[Part], curves: list[Curve]) -> None:
         part.curves = [curve for curve in part.curves if curve in kept]
 
 
-def match_curves(parts: list[Part], expected: Curves, notes: list[str]) -> None:
+def match_curves(parts: list[Part], expected: Curves, fill: bool, notes: list[str]) -> None:
     """Leave in the parts the curves that a model expects, under its names and on its grids."""
     found = [curve for part in parts for curve in part.curves]
     by_name = {fold(curve.name): curve for curve in found}
@@ -117,7 +118,7 @@ def match_curves(parts: list[Part], expected: Curves, notes: list[str]) -> None:
     keep_curves(parts, list(pairs))
     for part in parts:
         part.curves = [
-            _on_grid(replace(curve, name=pairs[curve]), grids[pairs[curve]], expected, notes)
+            _on_grid(replace(curve, name=pairs[curve]), grids[pairs[curve]], expected, fill, notes)
             for curve in part.curves
         ]
 
@@ -135,8 +136,15 @@ def _points(curve: Curve, grid: Array, has_grid: bool) -> Array | None:
     return points if (points >= 0).all() else None
 
 
-def _on_grid(curve: Curve, grid: Array, expected: Curves, notes: list[str]) -> Curve:
+def _on_grid(curve: Curve, grid: Array, expected: Curves, fill: bool, notes: list[str]) -> Curve:
     points, size = _points(curve, grid, expected.has_grids), curve.values.shape[1]
+    if points is None and fill and (curve.grid is not None or size < len(grid)):
+        at = grid if expected.has_grids else np.arange(1.0, len(grid) + 1)
+        own = at[:size] if curve.grid is None else curve.grid
+        note_outside(own, at, notes)
+        notes.append(f"Curve '{curve.name}' was put on the model's grid, from {size:,} points")
+        values = on_grid(curve.values, own, at)
+        return replace(curve, values=values, grid=grid if expected.has_grids else None)
     if points is None:
         ours, theirs, detail = f"{size} points", f"{len(grid)}", ""
         if curve.grid is not None and expected.has_grids:

@@ -44,16 +44,17 @@ def table_part(table: Table, path: Path, context: Context) -> Part:
         return part
     table = _without_ignored(table, options)
     if layout != "rows" and len(table.headers) >= 3 and _widest_family(table) < FEW_POINTS:
-        ids = repeated_id_column(table, options)
-        if ids is not None and len(table.cells) >= 3:
-            return long_part(table, ids, options)
+        ids = repeated_id_column(table, context)
+        if ids is not None and (len(table.cells) >= 3 or options.gaps):
+            return long_part(table, ids, context)
     return wide_part(table, context)
 
 
 def listed_ids(table: Table, options: ReadOptions) -> list[str]:
     """The ids of a table that surely has a row for each sample; they help to read the others."""
     free = [j for j in range(min(3, len(table.headers))) if not is_axis_header(table.headers[j])]
-    holds_responses = bool(columns_named(table, options.names("responses")))
+    facts = [*options.names("responses"), *options.names("covariates")]
+    holds_responses = bool(columns_named(table, facts))
     column = id_column(table, options, free)
     if column is None or (not holds_responses and _widest_family(table) >= FEW_POINTS):
         return []
@@ -101,7 +102,10 @@ def _layout(table: Table, context: Context) -> tuple[str | None, int]:
         return "files", lead
     if not table.has_header:
         return _headerless_layout(table, lead, context), lead
-    if columns_named(table, options.names("responses")) or not others:
+    if (
+        columns_named(table, [*options.names("responses"), *options.names("covariates")])
+        or not others
+    ):
         return (chosen if chosen == "rows" else None), lead
     if chosen:
         return chosen, lead

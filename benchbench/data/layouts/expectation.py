@@ -3,9 +3,13 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
+import pandas as pd
+
 from benchbench.core.curves import Curves
+from benchbench.core.errors import InputError
 from benchbench.data.options import ReadOptions
-from benchbench.data.tables.headers import fold
+from benchbench.data.tables.headers import find, fold
+from benchbench.data.tables.table import listing
 
 
 @dataclass(frozen=True, eq=False)
@@ -18,15 +22,34 @@ class Expectation:
     # Options that hold for new files too, wherever those have such names.
     options: Mapping[str, Sequence[str]] = field(default_factory=dict)
 
+    @property
+    def covariates(self) -> Sequence[str]:
+        return self.options.get("covariates", ())
+
+    def is_category(self, header: str, options: ReadOptions) -> bool:
+        pairs = zip(options.names("covariates"), self.covariates, strict=True)
+        categories = self.options.get("categories", ())
+        return any(find(name, [header]) for name, own in pairs if own in categories)
+
     def applied_to(self, given: ReadOptions) -> ReadOptions:
         def names(key: str) -> list[str]:
             return [*given.names(key), *self.options.get(key, ())]
 
-        wanted = {fold(name) for key in ("id", "grid", "curves") for name in names(key)}
+        covariates = given.names("covariates") or list(self.covariates)
+        if len(covariates) != len(self.covariates):
+            raise InputError(
+                f"the model's covariates are {listing(self.covariates) or 'none'}; with "
+                "`covariates`, name one column for each, in that order"
+            )
+        keys = ("id", "grid", "curves", "covariates")
+        wanted = {fold(name) for key in keys for name in names(key)}
         return replace(
             given,
             responses=[],
+            covariates=covariates,
+            gaps=given.gaps or next(iter(self.options.get("gaps", ())), None),
             groups=None,
+            split=None,
             id=names("id"),
             grid=names("grid"),
             missing=names("missing") or None,
@@ -35,7 +58,7 @@ class Expectation:
 
 
 def lasting_options(
-    options: ReadOptions, responses: Sequence[str], id_header: str
+    options: ReadOptions, responses: Sequence[str], covariates: pd.DataFrame, id_header: str
 ) -> dict[str, list[str]]:
     """Column numbers are left out, since they shift when a file has no responses."""
     wholes = [name for name in options.names("responses") if ":" not in name]  # a sheet or matrix
@@ -48,4 +71,9 @@ def lasting_options(
         key: [name for name in dict.fromkeys(names) if any(map(str.isalpha, name))]
         for key, names in named.items()
     }
-    return kept | {"missing": options.names("missing")}
+    needed = {
+        "covariates": list(covariates),
+        "categories": [name for name in covariates if covariates[name].dtype.kind != "f"],
+        "gaps": ["fill"] * (options.choice("gaps") == "fill"),
+    }
+    return kept | {"missing": options.names("missing")} | {k: v for k, v in needed.items() if v}

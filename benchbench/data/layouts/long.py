@@ -8,8 +8,10 @@ import pandas as pd
 from benchbench.core.curves import Array
 from benchbench.core.errors import InputError
 from benchbench.data.formats.storage import require_values
-from benchbench.data.layouts.grids import cropped, stacked
+from benchbench.data.layouts.gaps import stacked
+from benchbench.data.layouts.grids import cropped
 from benchbench.data.layouts.pieces import (
+    Context,
     Curve,
     Part,
     claimed_columns,
@@ -17,7 +19,7 @@ from benchbench.data.layouts.pieces import (
     describe_samples,
 )
 from benchbench.data.options import ReadOptions
-from benchbench.data.tables.headers import is_axis_header, is_id_header, is_unnamed, positions
+from benchbench.data.tables.headers import find, is_axis_header, is_id_header, is_unnamed, positions
 from benchbench.data.tables.table import Table, listing
 
 _BLANKS = ("", "NA", "NaN", "nan")
@@ -28,15 +30,21 @@ def _codes(table: Table, column: int) -> tuple[Array, list[str]]:
     return codes, list(labels)
 
 
-def repeated_id_column(table: Table, options: ReadOptions) -> int | None:
+def repeated_id_column(table: Table, context: Context) -> int | None:
     """The column of ids, if each sample has several rows as it has in long format."""
-    columns = range(len(table.headers))
+    columns, options = range(len(table.headers)), context.options
     named = columns_named(table, options.names("id"), runs=False)
     named = named or [
         j for j in columns if is_id_header(table.headers[j]) and not table.is_blank(j)
     ]
     counts = {j: len(_codes(table, j)[1]) for j in named}
-    repeated = [j for j in named if 3 * counts[j] <= len(table.cells)]
+    # Sparse curves may have a row or two for each sample.
+    sparse = bool(_axis_columns(table, options)) and (
+        any(find(name, table.headers) for name in context.curve_names)
+        or (context.n_tables == 1 and any(count < len(table.cells) for count in counts.values()))
+    )
+    declared = sparse or options.choice("layout") == "long"
+    repeated = [j for j in named if declared or 3 * counts[j] <= len(table.cells)]
     if repeated:
         return max(repeated, key=counts.__getitem__)
     axes = _axis_columns(table, options)
@@ -55,10 +63,14 @@ def repeated_id_column(table: Table, options: ReadOptions) -> int | None:
 
 def _axis_columns(table: Table, options: ReadOptions) -> list[int]:
     named = columns_named(table, options.names("grid"), runs=False)
-    return named or [j for j, header in enumerate(table.headers) if is_axis_header(header)]
+    claimed = claimed_columns(table, options)
+    return named or [
+        j for j, h in enumerate(table.headers) if is_axis_header(h) and j not in claimed
+    ]
 
 
-def long_part(table: Table, ids: int, options: ReadOptions) -> Part:
+def long_part(table: Table, ids: int, context: Context) -> Part:
+    options = context.options
     samples, names = _codes(table, ids)
     if "" in names:
         row = int(np.argmax(samples == names.index("")))
@@ -88,7 +100,9 @@ def long_part(table: Table, ids: int, options: ReadOptions) -> Part:
         lines=table.lines[constant[ids]],
     )
     free = [k for k, j in enumerate(constant) if j not in claimed and j != ids]
-    part = describe_samples(each_once, replace(options, id=[table.headers[ids]]), free)
+    part = describe_samples(
+        each_once, replace(context, options=replace(options, id=[table.headers[ids]])), free
+    )
     part.ids, part.numbered = names, False
     grid, keys, values = _roles(table, samples, varying, options)
     part.layout = f"long format, with positions in '{table.label(grid)}'"
@@ -97,8 +111,10 @@ def long_part(table: Table, ids: int, options: ReadOptions) -> Part:
         for j in values:
             name = " ".join([*key, table.headers[j]] if len(values) > 1 or not key else key)
             measured = replace(table, cells=table.cells[rows], lines=table.lines[rows]).numbers([j])
-            curve = _spread_out(table, rows, samples, at, measured[:, 0], part, options)
-            part.curves.append(replace(curve, name=name))
+            curve = _spread_out(
+                table, rows, samples, Curve(name, measured.T, at[rows]), part, context
+            )
+            part.curves.append(curve)
     return part
 
 
@@ -163,14 +179,14 @@ def _spread_out(
     table: Table,
     rows: Array,
     samples: Array,
-    at: Array,
-    values: Array,
+    measured: Curve,
     part: Part,
-    options: ReadOptions,
+    context: Context,
 ) -> Curve:
     """These rows as (samples, points)."""
     assert part.ids is not None
-    samples, at = samples[rows], at[rows]
+    samples, at, values = samples[rows], measured.positions, measured.values[0]
+    name, options = measured.name, context.options
     grid, points = np.unique(at, return_inverse=True)
     order = np.argsort(samples * len(grid) + points, kind="stable")
     twice = order[1:][(np.diff(samples[order]) == 0) & (np.diff(points[order]) == 0)]
@@ -184,12 +200,19 @@ def _spread_out(
     if len(present) * len(grid) <= 1.25 * len(rows):
         filled = np.full((len(present), len(grid)), np.nan)
         filled[np.searchsorted(present, samples), points] = values
-        curve = cropped(Curve("", filled, grid), options)
+        curve = cropped(Curve(name, filled, grid), options)
     else:  # the samples have grids of their own
         own = np.split(order, starts[1:])
         require_values(table.source, len(own) * max(map(len, own)))
-        each = [cropped(Curve("", values[None, i], at[i]), options) for i in own]
-        curve = stacked(each, [f"sample '{part.ids[i]}'" for i in present], part.notes)
+        each = [cropped(Curve(name, values[None, i], at[i]), options) for i in own]
+        present = present[[bool(curve.values.size) for curve in each]]
+        sources = [f"sample '{part.ids[i]}'" for i in present]
+        each = [curve for curve in each if curve.values.size]
+        curve = (
+            stacked(each, sources, context, part.notes)
+            if each
+            else Curve(name, np.empty((0, 0)), None)
+        )
     everyone = np.full((part.size, curve.values.shape[1]), np.nan)
     everyone[present] = curve.values
     return replace(curve, values=everyone)

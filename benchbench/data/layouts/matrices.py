@@ -59,7 +59,10 @@ def _named(name: str, names: list[str]) -> bool:
 
 
 def _is_grid_name(name: str, values: Array, options: ReadOptions) -> bool:
-    if _named(name, options.names("responses")) or values.dtype.kind not in "iuf":
+    if (
+        _named(name, [*options.names("responses"), *options.names("covariates")])
+        or values.dtype.kind not in "iuf"
+    ):
         return False
     return _named(name, options.names("grid")) or (is_axis_header(name) and is_monotone(values))
 
@@ -88,7 +91,7 @@ def _columns(
     """A matrix as named columns, if it holds responses or has labels that are not a grid."""
     array = arrays[name]
     values, labels = array.values, array.labels
-    responses = options.names("responses")
+    responses = [*options.names("responses"), *options.names("covariates")]
     wanted = _named(name, [*responses, *(r.rpartition(".")[0] for r in responses if "." in r)])
     if wanted and labels is None and array.ids is None and len(values) < values.shape[1]:
         sizes = {n for key, other in arrays.items() if key != name for n in other.values.shape}
@@ -111,7 +114,7 @@ def _columns(
 
 def _n_samples(arrays: dict[str, NamedArray], tables: list[Table], options: ReadOptions) -> int:
     """As the responses or ids have it; failing them, as the largest array does."""
-    for key in ("responses", "id"):
+    for key in ("responses", "covariates", "id"):
         for name, array in arrays.items():
             if array.values.ndim == 1 and _named(name, options.names(key)):
                 return len(array.values)

@@ -11,7 +11,7 @@ from benchbench.core.curves import Array, Curves
 from benchbench.core.errors import InputError
 from benchbench.data.formats.storage import stem
 from benchbench.data.layouts.expectation import Expectation
-from benchbench.data.options import ReadOptions
+from benchbench.data.options import ROLES, ReadOptions
 from benchbench.data.tables.headers import (
     find,
     find_run,
@@ -38,6 +38,10 @@ class Curve:
     # Its columns, if the user gave it as FIRST:LAST.
     headers: tuple[str, ...] = ()
 
+    @property
+    def positions(self) -> Array:
+        return np.arange(1.0, self.values.shape[1] + 1) if self.grid is None else self.grid
+
 
 @dataclass(eq=False)
 class Part:
@@ -50,7 +54,10 @@ class Part:
     id_header: str = ""
     curves: list[Curve] = field(default_factory=list)
     responses: dict[str, Array] = field(default_factory=dict)
+    covariates: dict[str, Array] = field(default_factory=dict)
     groups: list[str] | None = None
+    # Each sample's cell in the column of `split`, or the word in its part's name.
+    sets: list[str] | None = None
     ignored: list[str] = field(default_factory=list)
     # The ignored columns that could be responses.
     numeric: list[str] = field(default_factory=list)
@@ -62,6 +69,10 @@ class Part:
     value_header: str = ""
     layout: str = "samples in rows"
     notes: list[str] = field(default_factory=list)
+
+    @property
+    def has_role(self) -> bool:
+        return bool(self.curves or self.responses or self.covariates or self.groups or self.sets)
 
 
 @dataclass(frozen=True)
@@ -83,6 +94,14 @@ class Context:
     def expected(self) -> Curves | None:
         """The curves that a model needs."""
         return self.expectation.layout if self.expectation else None
+
+    def expected_grid(self, name: str) -> Array | None:
+        """The grid of the model's curve of that name, or of all its curves if they share one."""
+        if self.expected is None or not self.expected.has_grids:
+            return None
+        if len(self.expected.blocks) == 1:
+            return self.expected.blocks[0].grid
+        return next((self.expected.grids[j] for j in find(name, self.expected.names)), None)
 
     @property
     def predicting(self) -> bool:
@@ -117,8 +136,7 @@ def columns_named(table: Table, names: Sequence[str], runs: bool = True) -> list
 
 def claimed_columns(table: Table, options: ReadOptions) -> list[int]:
     """The columns that the options give a role other than a curve's."""
-    keys = ("responses", "id", "groups")
-    return columns_named(table, [name for key in keys for name in options.names(key)])
+    return columns_named(table, [name for key in ROLES for name in options.names(key)])
 
 
 def id_column(table: Table, options: ReadOptions, free: Sequence[int]) -> int | None:
@@ -148,11 +166,28 @@ def id_column(table: Table, options: ReadOptions, free: Sequence[int]) -> int | 
     return min(ranks, key=ranks.__getitem__, default=None)
 
 
-def describe_samples(table: Table, options: ReadOptions, free: Sequence[int]) -> Part:
-    """The ids, responses and groups of a table with a row for each sample.
+def _covariate(table: Table, column: int, context: Context) -> Array:
+    """Numbers, or categories as text. For a model it is whichever it was in training."""
+    header, cells = table.headers[column], table.text(column)
+    # Stages 1, 2, 2a are categories, while a word among many different numbers is a slip.
+    words, levels = np.isinf(table.peek(column)), {*cells}
+    few = len(levels) <= min(8, len(cells) / 2) and words.sum() > 1
+    is_category = header in table.factors or few or not table.is_numeric(column)
+    if context.expectation:
+        is_category = context.expectation.is_category(header, context.options)
+    if not is_category:
+        return table.numbers([column])[:, 0]
+    # "none" and "-" may well be categories.
+    blanks = {"", "na", "n/a", "#n/a", "<na>", "nan", "null", "?", *table.number_format.missing}
+    return np.array([None if cell.casefold() in blanks else cell for cell in cells], object)
+
+
+def describe_samples(table: Table, context: Context, free: Sequence[int]) -> Part:
+    """The ids, responses, covariates and groups of a table with a row for each sample.
 
     `free` are the columns that have no role yet.
     """
+    options = context.options
     part = Part(table.name, table.source, len(table.cells), notes=list(table.notes))
     ids = id_column(table, options, free)
     if ids is not None:
@@ -164,6 +199,10 @@ def describe_samples(table: Table, options: ReadOptions, free: Sequence[int]) ->
         part.responses[table.label(j)] = table.numbers([j])[:, 0]
     for j in columns_named(table, options.names("groups"), runs=False):
         part.groups = table.text(j)
+    for j in columns_named(table, options.names("covariates")):
+        part.covariates[table.label(j)] = _covariate(table, j, context)
+    for j in columns_named(table, options.names("split"), runs=False):
+        part.sets = table.text(j)
     spare = [j for j in free if j != ids and not table.is_blank(j)]
     part.ignored = [table.label(j) for j in spare]
     part.numeric = [

@@ -15,7 +15,7 @@ from benchbench.data.layouts.expectation import Expectation
 from benchbench.data.layouts.grids import at_points, grid_order
 from benchbench.data.layouts.matrices import array_parts, with_tables
 from benchbench.data.layouts.pieces import Context, Part, id_column, id_key
-from benchbench.data.options import ReadOptions
+from benchbench.data.options import ROLES, ReadOptions
 from benchbench.data.tables.contents import Contents, is_model, read_contents
 from benchbench.data.tables.headers import find, find_run, positions
 from benchbench.data.tables.table import Table
@@ -51,7 +51,7 @@ def _is_prose(path: Path) -> bool:
 
 def check_names(files: list[Contents], options: ReadOptions) -> None:
     """Refuse a name that is nowhere in the files, since a misspelt one would go unnoticed."""
-    if not any(options.names(key) for key in ("responses", "id", "groups", "grid", "ignore")):
+    if not any(options.names(key) for key in (*ROLES, "grid", "ignore")):
         return
     lists = [[stem(f.path), f.path.name, *f.ignored] for f in files]
     for file in files:
@@ -64,7 +64,7 @@ def check_names(files: list[Contents], options: ReadOptions) -> None:
             )
         for table in file.tables:
             lists += [table.headers, [table.name], table.text(0)[:5000]]
-    for key in ("responses", "id", "groups", "grid", "ignore"):
+    for key in (*ROLES, "grid", "ignore"):
         for name in options.names(key):
             if not any(find(name, names) or find_run(name, names) for names in lists):
                 raise unknown_name(name, files)
@@ -86,11 +86,12 @@ def unknown_name(name: str, files: list[Contents]) -> InputError:
 
 def find_parts(
     files: list[Contents], options: ReadOptions, expectation: Expectation | None
-) -> tuple[list[Part], ReadOptions, list[str]]:
-    """The parts, the options with a table's name replaced by its columns, and what went unused."""
+) -> tuple[list[Part], Context, list[str]]:
+    """The parts, their context with a table's name replaced by its columns, and what is unused."""
     files = [with_tables(file, options) if file.arrays else file for file in files]
     tables = [table for file in files for table in file.tables]
-    options = replace(options, responses=_response_columns(tables, options))
+    options = replace(options, responses=_columns_of("responses", tables, options))
+    options = replace(options, covariates=_columns_of("covariates", tables, options))
     grids = [t for t in tables if any(find(n, [t.name]) for n in options.names("grid"))]
     grids = [table for table in grids if 1 in table.cells.shape]
     ids = frozenset(id_key(i) for table in tables for i in {*listed_ids(table, options)})
@@ -105,13 +106,13 @@ def find_parts(
         unused += [*file.ignored, *spare]
     for table in grids:
         _give_grid(parts, table.numbers(range(len(table.headers))).ravel(), table.source)
-    return parts, options, unused
+    return parts, context, unused
 
 
-def _response_columns(tables: list[Table], options: ReadOptions) -> list[str]:
-    """A response's name may be that of a sheet, file or matrix, meaning all its numbers."""
+def _columns_of(role: str, tables: list[Table], options: ReadOptions) -> list[str]:
+    """A name may be that of a sheet, file or matrix, meaning all its numbers."""
     columns = []
-    for name in options.names("responses"):
+    for name in options.names(role):
         whole = [table for table in tables if find(name, [table.name])]
         if not whole or any(find(name, table.headers) for table in tables):
             columns.append(name)
@@ -124,7 +125,7 @@ def _response_columns(tables: list[Table], options: ReadOptions) -> list[str]:
             ]
         taken = {
             j
-            for key in ("groups", "ignore")
+            for key in {"responses", "covariates", "groups", "split", "ignore"} - {role}
             for n in options.names(key)
             for j in find(n, table.headers)
         }

@@ -47,7 +47,7 @@ def wide_part(table: Table, context: Context) -> Part:
         has_response = not claimed.isdisjoint(points)
         curves.append(_curve(table, pattern, free, has_response, context))
     spare = [j for j in range(len(table.headers)) if j not in used]
-    part = describe_samples(table, context.options, spare)
+    part = describe_samples(table, context, spare)
     part.curves = curves
     return part
 

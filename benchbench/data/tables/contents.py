@@ -7,15 +7,14 @@ from pathlib import Path
 from benchbench.core.errors import InputError
 from benchbench.data.formats.arrays import MODEL_KEY, NamedArray, read_mat, read_numpy
 from benchbench.data.formats.cells import looks_numeric
+from benchbench.data.formats.r_objects import R_STARTS, read_r
 from benchbench.data.formats.sheets import Sheet, missing_marks, read_delimited, read_workbook
 from benchbench.data.formats.storage import content, reading
 from benchbench.data.options import ReadOptions
 from benchbench.data.tables.framing import find_table
 from benchbench.data.tables.headers import find
-from benchbench.data.tables.r_objects import read_r
+from benchbench.data.tables.r_frames import r_items
 from benchbench.data.tables.table import Table
-
-_R_STARTS = (b"RDX", b"RDA", b"RDB", b"X\n\0\0", b"A\n2\n", b"A\n3\n")
 
 
 @dataclass(frozen=True)
@@ -45,8 +44,12 @@ def read_contents(path: Path, options: ReadOptions) -> Contents:
         return Contents(path, arrays=read_numpy(path), rows_correspond=True)
     if kind == "xlsx":
         sheets = read_workbook(path, options)
-    elif (data := content(path)).startswith(_R_STARTS):
-        items = read_r(path, data, missing_marks(options))
+    elif (data := content(path)).startswith(R_STARTS):
+        with reading(path, "an R data file"):
+            objects, missing = read_r(path, data).items(), missing_marks(options)
+            items = dict(
+                pair for key, item in objects for pair in r_items(key, item, path, missing)
+            )
         return Contents(
             path,
             [item for item in items.values() if isinstance(item, Table)],

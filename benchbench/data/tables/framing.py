@@ -9,7 +9,7 @@ from benchbench.core.curves import Array
 from benchbench.core.errors import InputError
 from benchbench.data.formats.cells import TEXT, spread
 from benchbench.data.formats.sheets import Sheet
-from benchbench.data.options import ReadOptions
+from benchbench.data.options import ROLES, ReadOptions
 from benchbench.data.tables.headers import find, is_axis_header, is_id_header, is_monotone
 from benchbench.data.tables.table import Table, listing
 
@@ -111,7 +111,7 @@ def _find_header(
 
 def _names_a_column(row: Array, options: ReadOptions) -> bool:
     headers = row.tolist()
-    keys = ("responses", "id", "groups", "grid", "ignore")
+    keys = (*ROLES, "grid", "ignore")
     return any(find(name, headers) for key in keys for name in options.names(key))
 
 

@@ -28,6 +28,8 @@ class Table:
     number_format: NumberFormat = field(default_factory=NumberFormat)
     has_header: bool = True
     transposed: bool = False
+    # The headers of R's factors, which are categories even if their labels are numbers.
+    factors: frozenset[str] = frozenset()
     notes: list[str] = field(default_factory=list)
 
     def text(self, column: int) -> list[str]:
