@@ -6,8 +6,8 @@
 #            unless `read.test` gives a column and the value that marks them
 # block      consecutive rows that a split keeps together
 # read       where the parts are; a set without it has a function in recipes.py
-#   curves     name: [values, grid]. In values, * matches columns and ' transposes. A grid is an
-#              array's name, [first, last], `headers` (the number in each header) or null
+#   curves     name: [values, grid]. A ' transposes the values. A grid is an array's name,
+#              [first, last] or null. objects.py says how the arrays of each format are named
 #   responses, covariates: the names in the file, or what comes before the set's own names
 # version    raise it whenever the reading changes, since stored fits are keyed by it (default 1)
 
@@ -42,7 +42,7 @@ nirsoil:
   files:
     data/NIRsoil.RData: fbd4ecf28d1e6d1ac046ad537d887e794102cb16c826ef150798623cc3012479
   read:
-    curves: {NIR: [NIRsoil.spc.*, headers]}
+    curves: {NIR: [NIRsoil.spc, [1100, 2498]]}
     responses: NIRsoil.
     test: [NIRsoil.train, 0]
 
@@ -58,7 +58,7 @@ gasoline:
   files:
     data/gasoline.RData: fdfd17ff9a407d9ee04d0c966aab3e4f2e0390c39724cab99334c74b842acbdd
   read:
-    curves: {NIR: [gasoline.NIR.*, headers]}
+    curves: {NIR: [gasoline.NIR, [900, 1700]]}
     responses: gasoline.
 
 yarn:
@@ -74,7 +74,7 @@ yarn:
   files:
     data/yarn.RData: b677a8c6affeb0f2228e46ba58762293a5cee66b79f38f3b946b886d96e2b5ea
   read:
-    curves: {NIR: [yarn.NIR.*, null]}
+    curves: {NIR: [yarn.NIR, null]}
     responses: yarn.
     test: [yarn.train, 0]
 
@@ -107,7 +107,7 @@ dough:
   files:
     data/cookie.rda: e25f6bfce79aee2c97456c5d435ef339e8d229c7a4bdbaa4241f847def19c201
   read:
-    curves: {NIR: ["cookie.NIR.?*", [1100, 2498]]}
+    curves: {NIR: [cookie.NIR, [1100, 2498]]}
     responses: cookie.constituents.
 
 mixture:
@@ -150,7 +150,7 @@ bioethanol:
   files:
     data/NIR.rda: 889f05cce6aa63bed2a79b85f1a4d8e8abd47f0dee08517e9eefdb5a94cdf0f2
   read:
-    curves: {NIR: [NIR.xNIR.X*, headers]}
+    curves: {NIR: [NIR.xNIR, [1115, 2285]]}
     responses: NIR.yGlcEtOH.
 
 fuel_heat:
@@ -298,7 +298,7 @@ truffles:
   files:
     data/truffles.rda: 7c67ead8b019cad5f4deffbce5c265d6c15d888e254140722098981f96443fea
   read:
-    curves: {rainfall: [rainfall.P_*, [1, 15]]}
+    curves: {rainfall: [rainfall, [1, 15]]}
     responses: [truffles]
 
 bikeshare:
@@ -345,7 +345,7 @@ photometry_licks:
   files:
     data/lick.rda: 874b0ea5329d32ef28b4891eb344eaef537aa2291439f9eb43ad4fdce9910e6c
   read:
-    curves: {photometry: [lick.photometry.*, headers]}
+    curves: {photometry: [lick.photometry, [1, 43]]}
     responses: lick.
     covariates: lick.
     groups: lick.id
@@ -365,7 +365,7 @@ covid3month:
     aeon/datasets/data/Covid3Month/Covid3Month_TRAIN.ts: 8a58e6186143714d47dfeb2a24e954ef1fb5e7a1d72344b6bb9bbce10ccdfd6f
     aeon/datasets/data/Covid3Month/Covid3Month_TEST.ts: 5bf6d4ce5cce67735f0893673221c86f10effe284cf4555a162060329b388bea
   read:
-    curves: {cases: [curve 1, [1, 84]]}
+    curves: {cases: [channel 1, [1, 84]]}
     responses: [target]
 
 cardano:
@@ -383,7 +383,7 @@ cardano:
     aeon/datasets/data/CardanoSentiment/CardanoSentiment_TRAIN.ts: 95790a5439da5480345d6b8d6c35b69862bcc0b808dae183e4741cef9a90d589
     aeon/datasets/data/CardanoSentiment/CardanoSentiment_TEST.ts: 3b432941db90e60e9a6d43f90241ab105f6b2a7a5e234bc6c0303cb0dab0c036
   read:
-    curves: {price: [curve 1, [0, 23]], volume: [curve 2, [0, 23]]}
+    curves: {price: [channel 1, [0, 23]], volume: [channel 2, [0, 23]]}
     responses: [target]
 
 diesel:
@@ -415,7 +415,7 @@ shootout2002:
   files:
     data/IDRC_2002_Pharma_Shootout/Pharma_Instrument1.csv: a760cf1a72a2268b59ee43a651430d0e30cdadfc9a9923dde5e72bef946aaaea
   read:
-    curves: {NIR: ["[0-9]*", headers]}
+    curves: {NIR: [spectrum, spectrum.axis]}
 
 peach:
   field: NIR, fruit
@@ -429,7 +429,7 @@ peach:
   files:
     data/peach_spectra_brix.csv: c6575eeeb1ce133780bb327a22b64efff20714005535d435caa49b2d263e8ae9
   read:
-    curves: {NIR: [wl*, null]}
+    curves: {NIR: [spectrum, null]}
 
 plums:
   field: NIR, fruit
@@ -443,7 +443,7 @@ plums:
   files:
     data/NIRplums_brix_firmness.csv: f0d8e619bd0194ac8d727b3e7e02ec84698bc09ddc9036fa3df47baa7e121af9
   read:
-    curves: {NIR: ["[0-9]*", null]}
+    curves: {NIR: [spectrum, null]}
 
 coal_dust:
   field: NIR, coal dust
@@ -457,7 +457,7 @@ coal_dust:
   files:
     data/Incombustible_Material_NIR.csv: 9c1ac44e83180f64f6820d11c850dfbad6f832284ec9d647d4ce1aae8246aa97
   read:
-    curves: {NIR: ["[0-9]*", headers]}
+    curves: {NIR: [spectrum, spectrum.axis]}
     responses: [TIC Value]
 
 corn:

@@ -1,6 +1,5 @@
 """From a set's entry to its curves, responses, covariates, groups and published split."""
 
-import re
 from collections.abc import Mapping, Sequence
 from functools import cache
 from typing import Any
@@ -14,7 +13,7 @@ from benchbench.data.layouts.expectation import Expectation
 
 from .download import fetch
 from .entries import Entry, entry
-from .objects import Objects
+from .objects import Objects, read_objects
 from .recipes import RECIPES, Reading
 
 
@@ -22,7 +21,7 @@ from .recipes import RECIPES, Reading
 def load(name: str) -> Dataset:
     """Read once in each process, and shared: do not change what it returns."""
     about = entry(name)
-    files = Objects(fetch(about))
+    files = read_objects(fetch(about))
     parts = RECIPES[name](files) if about.read is None else _declared(about, about.read, files)
     values, grids = zip(*parts.curves.values(), strict=True)
     covariates = dict(zip(about.covariates, parts.covariates, strict=True))
@@ -38,16 +37,15 @@ def load(name: str) -> Dataset:
     test_rows = parts.test_rows
     if about.published and test_rows is None:
         test_rows = np.arange(len(curves)) >= about.published[0]
-    data = Dataset(
+    return Dataset(
         curves=curves,
         responses=responses,
         response_names=tuple(about.responses),
         ids=tuple(str(row + 1) for row in range(len(curves))),
         notes=_notes(about, curves, responses),
-        expectation=Expectation(curves[:0]),
+        expectation=Expectation(curves[:0], options={"covariates": list(about.covariates)}),
+        test_rows=test_rows,
     )
-    object.__setattr__(data, "test_rows", test_rows)
-    return data
 
 
 def _declared(about: Entry, read: Mapping[str, Any], files: Objects) -> Reading:
@@ -67,10 +65,6 @@ def _declared(about: Entry, read: Mapping[str, Any], files: Objects) -> Reading:
 
 def _curve(files: Objects, name: str, grid: Any) -> tuple[Array, Array | None]:
     values = files[name[:-1]].T if name.endswith("'") else files[name]
-    if grid == "headers":
-        return values, np.array(
-            [re.findall(r"\d+(?:\.\d+)?", h)[-1] for h in files.like(name)], float
-        )
     if isinstance(grid, list):
         return values, np.linspace(grid[0], grid[1], values.shape[1])
     return values, None if grid is None else files[grid]

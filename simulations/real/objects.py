@@ -1,56 +1,68 @@
 """The arrays and columns of a set's files, by name. All calls to the readers are here."""
 
+import re
 from collections.abc import Iterator, Sequence
-from fnmatch import fnmatchcase
 from pathlib import Path
 
 import numpy as np
 
 from benchbench.core.curves import Array
-from benchbench.data.options import ReadOptions
-from benchbench.data.tables.contents import read_contents
+from benchbench.data.formats.arrays import read_mat
+from benchbench.data.formats.r_objects import RObject, read_r
+from benchbench.data.formats.series import read_ts
+from benchbench.data.tables.contents import read_table
+
+Objects = dict[str, Array]
+_Named = Iterator[tuple[str, Array]]
 
 
-class Objects:
-    """Names are `list.element`, `frame.column`, `array.axis` or a text file's headers.
-
-    A name with wildcards gives the columns that match, side by side. Where several files hold one
-    name, as training and test files do, their rows are stacked.
-    """
-
-    def __init__(self, paths: Sequence[Path]) -> None:
-        self._arrays: dict[str, Array] = {}
-        for name, values in (item for path in paths for item in _read(path)):
-            earlier = self._arrays.get(name)
-            self._arrays[name] = values if earlier is None else np.concatenate([earlier, values])
-
-    def __getitem__(self, name: str) -> Array:
-        if "*" in name:
-            return np.column_stack([self._arrays[column] for column in self.like(name)])
-        return self._arrays[name]
-
-    def like(self, pattern: str) -> list[str]:
-        return [name for name in self._arrays if fnmatchcase(name, pattern)]
+def read_objects(paths: Sequence[Path]) -> Objects:
+    """Where several files hold one name, as training and test files do, its rows are stacked."""
+    objects: Objects = {}
+    for path in paths:
+        read = {".csv": _table, ".mat": _matlab, ".ts": _series}.get(path.suffix, _r)
+        for name, values in read(path):
+            objects[name] = np.concatenate([objects[name], values]) if name in objects else values
+    return objects
 
 
-def _read(path: Path) -> Iterator[tuple[str, Array]]:
-    if path.suffix == ".ts":
-        cases = [line.split(":") for line in path.read_text().split("@data")[-1].split()]
-        *curves, target = zip(*cases, strict=True)
-        yield "target", np.array(target, float)
-        for number, curve in enumerate(curves, 1):
-            yield f"curve {number}", np.array([row.split(",") for row in curve], float)
-        return
-    contents = read_contents(path, ReadOptions())
-    for name, array in contents.arrays.items():
+def _r(path: Path) -> _Named:
+    """`list.element` and `frame.column`; a frame is also a matrix."""
+
+    def named(name: str, item: RObject) -> _Named:
+        if item.values is not None or "row.names" in item.attributes:
+            yield name, np.asarray(item)
+        for key, part in item.items.items():
+            yield from named(f"{name}.{key}", part)
+
+    for name, item in read_r(path).items():
+        yield from named(name, item)
+
+
+def _matlab(path: Path) -> _Named:
+    """`array`, `array.axis`, and `array.label` for each labelled column."""
+    for name, array in read_mat(path).items():
         yield name, array.values
         if array.axis is not None:
             yield f"{name}.axis", array.axis
-        if path.suffix == ".mat" and array.labels:
-            yield from zip((f"{name}.{k}" for k in array.labels), array.values.T, strict=True)
-    for table in contents.tables:
-        prefix = "" if path.suffix == ".csv" else f"{table.name}."
-        numbers = table.number_format.numbers(table.cells)
-        for column, header in enumerate(table.headers):
-            is_text = np.isinf(numbers[:, column]).any()
-            yield prefix + header, np.array(table.text(column)) if is_text else numbers[:, column]
+        for column, label in enumerate(array.labels or ()):
+            yield f"{name}.{label}", array.values[:, column]
+
+
+def _series(path: Path) -> _Named:
+    series = read_ts(path)
+    yield "target", np.asarray(series.target)
+    for number, values in enumerate(series.channels, 1):
+        yield f"channel {number}", values
+
+
+def _table(path: Path) -> _Named:
+    """The numbered columns as `spectrum`, their numbers as `spectrum.axis`; others by header."""
+    table = read_table(path)
+    found = {j: re.fullmatch(r"(?:wl)?(\d+)", header) for j, header in enumerate(table.headers)}
+    numbers = {j: float(match[1]) for j, match in found.items() if match}
+    yield "spectrum", table.numbers(list(numbers))
+    yield "spectrum.axis", np.array(list(numbers.values()))
+    for j in found.keys() - numbers.keys():
+        if table.is_numeric(j):
+            yield table.headers[j], table.numbers([j])[:, 0]

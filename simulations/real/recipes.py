@@ -108,7 +108,7 @@ def cd4(files: Objects) -> Reading:
 @_recipe
 def dti(files: Objects) -> Reading:
     patients = np.isfinite(files["DTI.pasat"])  # controls did not take the test
-    tracts = {name: files[f"DTI.{name}.*"][patients] for name in ("cca", "rcst")}
+    tracts = {name: files[f"DTI.{name}"][patients] for name in ("cca", "rcst")}
     return Reading(
         {name: (values, np.arange(1.0, values.shape[1] + 1)) for name, values in tracts.items()},
         [files["DTI.pasat"][patients]],
@@ -163,7 +163,7 @@ def poblenou(files: Objects) -> Reading:
 def sofa(files: Objects) -> Reading:
     stayed = files["sofa.los"] > 7
     return Reading(
-        {"SOFA": (files["sofa.SOFA_raw.*"][stayed, :7], np.arange(1.0, 8))},
+        {"SOFA": (files["sofa.SOFA_raw"][stayed, :7], np.arange(1.0, 8))},
         [np.log(files["sofa.los"][stayed])],
         [files[f"sofa.{name}"][stayed] for name in ("age", "male", "Charlson")],
     )
