@@ -3,18 +3,25 @@
 from dataclasses import dataclass, replace
 
 import numpy as np
+import pandas as pd
+from scipy.special import ndtr
 
-from benchbench.core.curves import Array
-from benchbench.core.design import Replicate
+from benchbench.core.curves import Array, Curves
+from benchbench.core.design import Outline, Replicate
 
 from .linear import LinearSimulation, fourier_factor, gaussian_process_factor
 
 
+def _cosines(grid: Array) -> Array:
+    """(points, 12) cosines, the k-th divided by k."""
+    k = np.arange(1, 13)
+    return np.cos(np.pi * (k - 1) * grid[:, None]) / k
+
+
 def _wavy_functions(grid: Array, rng: np.random.Generator, n_curves: int, count: int) -> Array:
     """(curves, points, count) random series of 12 cosines, the k-th with SD 1/k."""
-    k = np.arange(1, 13)
-    cosines = np.cos(np.pi * (k - 1) * grid[:, None]) / k
-    return cosines @ rng.standard_normal((n_curves, len(k), count))
+    cosines = _cosines(grid)
+    return cosines @ rng.standard_normal((n_curves, cosines.shape[1], count))
 
 
 @dataclass(frozen=True)
@@ -111,6 +118,83 @@ class NoisyCurves(StressSimulation):
             for curves in (data.X_train, data.X_test)
         )
         return replace(data, X_train=train, X_test=test)
+
+
+@dataclass(frozen=True)
+class SparseCurves(NoisyCurves):
+    """Each curve is seen at its own random points: from half to 1.5 times `n_observed` of them.
+
+    The curves are smooth, the k-th of 12 cosines having an SD proportional to 1/k.
+    """
+
+    curve_sigma: float = 0.25
+    n_observed: int = 6
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        self.require("n_observed", 2, self.n_points * 2 // 3)
+
+    def time_factor(self, grid: Array) -> Array:
+        cosines = _cosines(grid).T
+        return cosines / np.sqrt(np.sum(cosines**2, axis=0).mean())
+
+    def draw(self, rng: np.random.Generator) -> Replicate:
+        data, half = super().draw(rng), self.n_observed // 2
+
+        def thinned(curves: Curves) -> Curves:
+            counts = self.n_observed + rng.integers(-half, half + 1, (len(curves), 1))
+            seen = rng.random(curves.shape).argsort(axis=1) < counts
+            return Curves(np.where(seen, curves.matrix, np.nan), curves.grids, gaps="fill")
+
+        return replace(data, X_train=thinned(data.X_train), X_test=thinned(data.X_test))
+
+
+@dataclass(frozen=True)
+class Covariates(StressSimulation):
+    """A number, `age`, and a category of three levels, `site`, add a signal of SD about `effect`.
+
+    `age` has correlation `rho` with the curve's effect on the first response, so leaving it out
+    biases the coefficient function. `site` is the tertile of a variable that has correlation `rho`
+    with the curve's mean.
+    """
+
+    rho: float = 0.6
+    effect: float = 1.0
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        self.require("rho", -1, 1)
+        self.require("effect", 0)
+
+    def outline(self) -> Outline:
+        return replace(super().outline(), n_covariates=2)
+
+    def draw(self, rng: np.random.Generator) -> Replicate:
+        data = super().draw(rng)
+        assert data.true_coefficients is not None
+        weights, factor = data.X_train.weights, self.time_factor(data.X_train.grids[0])
+        directions = np.column_stack([weights * data.true_coefficients[:, 0], weights])
+        directions /= np.linalg.norm(factor @ directions, axis=0)
+        slopes = rng.choice([-1.0, 1.0], self.m)
+        shifts = rng.permuted(np.tile([[-1.0], [0.0], [1.0]], self.m), axis=0) * np.sqrt(1.5)
+
+        def extended(curves: Curves) -> tuple[Curves, Array]:
+            own = np.sqrt(1 - self.rho**2) * rng.standard_normal((len(curves), 2))
+            age, level = (self.rho * curves.matrix @ directions + own).T
+            site = np.digitize(ndtr(level), [1 / 3, 2 / 3])
+            table = pd.DataFrame({"age": 50 + 10 * age, "site": np.array(["A", "B", "C"])[site]})
+            signal = self.effect * (age[:, None] * slopes + shifts[site]) / np.sqrt(2)
+            return curves.with_covariates(table), signal
+
+        (X_train, train), (X_test, test) = extended(data.X_train), extended(data.X_test)
+        return replace(
+            data,
+            X_train=X_train,
+            Y_train=data.Y_train + train,
+            X_test=X_test,
+            Y_test=data.Y_test + test,
+            F_test=data.F_test + test,
+        )
 
 
 @dataclass(frozen=True)

@@ -1,6 +1,7 @@
 """Each stress design breaks the assumption that it names."""
 
 import numpy as np
+import pandas as pd
 import pytest
 from scipy.stats import kurtosis
 
@@ -75,3 +76,21 @@ def test_no_signal():
 def test_bad_settings_are_refused(design, key):
     with pytest.raises(InputError, match=key):
         design(**{key: -1})
+
+
+def test_covariates_matter_and_are_correlated_with_the_curves():
+    data = draw(stress.Covariates)
+    table, signal = data.X_test.covariates, linear_part(data)
+    assert np.corrcoef(table["age"], signal[:, 0])[0, 1] == pytest.approx(0.6, abs=0.04)
+    np.testing.assert_allclose(table["site"].value_counts(normalize=True), 1 / 3, atol=0.03)
+    assert np.all(np.diff(data.X_test.matrix.mean(axis=1) @ pd.get_dummies(table["site"])) > 0)
+    added, columns = data.F_test - signal, pd.get_dummies(table).to_numpy(float)
+    np.testing.assert_allclose(columns @ np.linalg.lstsq(columns, added)[0], added, atol=1e-9)
+    np.testing.assert_allclose(added.std(axis=0), 1, rtol=0.2)
+    assert np.std(data.Y_test - data.F_test) == pytest.approx(0.3, rel=0.03)
+
+
+def test_sparse_curves_are_seen_at_a_few_points_of_their_own():
+    seen = np.isfinite(draw(stress.SparseCurves).X_test.matrix)
+    assert set(seen.sum(axis=1)) == set(range(3, 10))
+    np.testing.assert_allclose(seen.mean(axis=0), 6 / 32, atol=0.03)
