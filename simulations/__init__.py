@@ -24,6 +24,7 @@ def benchbench_scenarios() -> list[Scenario]:
         _scenario("sim3", "paper:Sim3", "50 correlated Fourier curves, 5 matter", _FIFTY_CURVES),
         _scenario("sim4", "paper:Sim4", "1,000 Gaussian-process curves, 5 matter", _MANY_CURVES),
         _scenario("corn", "corn:Corn", "NIR spectra of 80 corn samples, four contents", _ONE_CURVE),
+        _scenario("real", "real.design:Real", "One of the public data sets, in fixed splits", ()),
         _scenario("file", "file:File", "Your own data, in repeated splits or folds", _OWN_DATA),
         _scenario(
             "eeg_fmri", "eeg_fmri:EegFmri", "EEG gamma peaks from your fMRI runs", _MANY_CURVES
@@ -35,4 +36,6 @@ def benchbench_scenarios() -> list[Scenario]:
         _scenario("heavy_tails", "stress:HeavyTails", "Stress: heavy-tailed noise", _STRESS),
         _scenario("nonlinear", "stress:Nonlinear", "Stress: a nonlinear link", _STRESS),
         _scenario("no_signal", "stress:NoSignal", "Stress: no signal at all", _STRESS),
+        _scenario("covariates", "stress:Covariates", "Stress: covariates that matter", _STRESS),
+        _scenario("sparse_curves", "stress:SparseCurves", "Stress: few points seen", _STRESS),
     ]

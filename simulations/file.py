@@ -7,7 +7,9 @@ from typing import Any
 
 import numpy as np
 
+from benchbench.core.curves import Array
 from benchbench.core.design import Outline, Replicate
+from benchbench.core.digests import digest
 from benchbench.core.errors import InputError
 from benchbench.core.folds import units
 from benchbench.data.dataset.assembly import Dataset
@@ -31,11 +33,17 @@ class File(HeldOut, ReadOptions, _Source):
         HeldOut.__post_init__(self)
         with spelling("simulation.", "="):
             ReadOptions.__post_init__(self)
+        if self.split:
+            self._refuse_own_splits(self.split)
 
     def outline(self) -> Outline:
         data = self._data()
-        notes = [respell(note, "simulation.", "=") for note in data.notes]
-        return self._outline(data.curves, data.curves.n_curves, data.curves.shape[1], notes)
+        notes, warnings = (
+            [respell(line, "simulation.", "=") for line in lines]
+            for lines in (data.notes, data.warnings)
+        )
+        X = data.curves
+        return self._outline(X, X.n_curves, X.shape[1], notes, warnings)
 
     def replicate(self, seed: int, index: int) -> Replicate:
         data = self._data()
@@ -46,13 +54,22 @@ class File(HeldOut, ReadOptions, _Source):
         """By what was read, so that one table gets the same splits however it was saved."""
         data = self._data()
         X = data.curves
-        return {
+        identity = {
             "data": content_digest(
                 X.matrix, X.lengths, np.concatenate(X.grids), units(X), data.responses
             ),
             "names": [*data.response_names, *(X.names if X.n_curves > 1 else ())],
             **{field.name: getattr(self, field.name) for field in fields(HeldOut)},
         }
+        # Only where they are used, so that data without them keep their keys and their splits.
+        if X.covariates is not None:
+            identity["covariates"] = digest(X.covariates.to_dict("list"))
+        if (given := self._given_test()) is not None:
+            identity["split"] = content_digest(given)
+        return identity
+
+    def _given_test(self) -> Array | None:
+        return self._data().test_rows if self.split else None
 
     def _data(self) -> Dataset:
         if not self.path:

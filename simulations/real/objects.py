@@ -31,7 +31,10 @@ def _r(path: Path) -> _Named:
 
     def named(name: str, item: RObject) -> _Named:
         if item.values is not None or "row.names" in item.attributes:
-            yield name, np.asarray(item)
+            values = np.asarray(item)
+            if values.dtype.kind == "f":  # R's NA is a signalling NaN, on which numpy warns
+                values = np.where(np.isnan(values), np.nan, values)
+            yield name, values
         for key, part in item.items.items():
             yield from named(f"{name}.{key}", part)
 

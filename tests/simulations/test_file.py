@@ -4,7 +4,9 @@ import pytest
 
 from benchbench import InputError
 from benchbench.cli import main
+from benchbench.plugins.registry import Registry
 from benchbench.simulations.file import File
+from benchbench.study.plan.settings import setting_key
 from tests.data import helpers as h
 
 
@@ -114,3 +116,58 @@ def test_a_study_reports_the_standardised_error(table, tmp_path, capsys):
     found = pd.read_csv(tmp_path / "out" / "results.csv")["mspe"]
     np.testing.assert_allclose(sorted(found), sorted(errors), rtol=1e-5)
     assert "12 points from 1100 to 1122" in capsys.readouterr().err
+
+
+def with_columns(tmp_path, values=h.X, **columns):
+    cells = h.turned([[name, *column] for name, column in columns.items()])
+    rows = [[*row, *more] for row, more in zip(h.wide(values=values), cells, strict=True)]
+    return h.save(tmp_path / "more.csv", rows)
+
+
+def test_the_released_key_and_split_stay(table):
+    scenario = Registry(None).scenario("file")
+    plain = design(table)
+    assert setting_key(scenario, plain) == "b79373b2e14e16f1b3ad"
+    assert rows_of(plain.replicate(5, 1).Y_test) == [5, 7, 9, 10]
+    assert design(table, gaps="fill", missing_responses="keep").identity() == plain.identity()
+
+
+def test_covariates_travel_with_their_samples_and_count_in_the_key(tmp_path):
+    sex = ["f", "m"] * 7
+    path = with_columns(tmp_path, age=range(h.N), sex=sex)
+    both = design(path, covariates=["age", "sex"])
+    data = both.replicate(0, 0)
+    rows = rows_of(data.Y_test)
+    assert data.X_test.covariates.to_dict("list") == {"age": rows, "sex": [sex[i] for i in rows]}
+    assert both.outline().n_covariates == 2
+    before = both.identity()
+    assert before != design(path).identity()
+    with_columns(tmp_path, age=range(h.N), sex=["ff", *sex[1:]])
+    assert both.identity() != before
+
+
+def test_scales_come_from_the_observed_values(tmp_path):
+    headers = [f"{name}_{at}" for name in ("nir", "mir") for at in h.GRID]
+    rows = h.wide(headers=headers, values=np.hstack([h.X, h.X2]))
+    for row in rows[1:8]:
+        row[2] = row[20] = ""
+    holes = design(h.save(tmp_path / "a.csv", rows), gaps="fill", missing_responses="keep")
+    data = holes.replicate(0, 0)
+    assert len(data.Y_train) + len(data.Y_test) == h.N and data.X_train.has_gaps
+    assert np.isnan(data.Y_train[:, 1]).any()
+    np.testing.assert_allclose(data.response_scales, np.nanstd(data.Y_train, axis=0, ddof=1))
+    for j in range(2):
+        assert np.nanvar(data.X_train.curve(j), axis=0).mean() == pytest.approx(1, rel=0.05)
+
+
+def test_the_users_own_test_set_replaces_the_splits(tmp_path):
+    path = with_columns(tmp_path, part=["train"] * 10 + ["test"] * 4, farm=np.arange(h.N) // 3)
+    own = design(path, split="part")
+    outline = own.outline()
+    assert outline.fixed_split and own.natural_replicates == 1 and not outline.warnings
+    assert rows_of(own.replicate(3, 2).Y_test) == [10, 11, 12, 13]
+    assert own.identity() != design(path).identity()
+    [warning] = design(path, split="part", groups="farm").outline().warnings
+    assert warning.startswith("2 of the 4 test samples share their group")
+    with pytest.raises(InputError, match=r"split=part and simulation\.folds conflict"):
+        design(path, split="part", folds=3)
