@@ -8,3 +8,5 @@ scenarios:
   heavy_tails: {}
   nonlinear: {}
   no_signal: {}
+  covariates: {}
+  sparse_curves: {}

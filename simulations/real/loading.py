@@ -82,7 +82,7 @@ def _notes(about: Entry, curves: Curves, responses: Array) -> tuple[str, ...]:
         "Responses": ", ".join(about.responses) + (f" ({missing:.0%} missing)" if missing else ""),
         "This project defined the response": about.derived,
         "Covariates": ", ".join(about.covariates),
-        "Groups": about.groups and f"{len(np.unique(curves.groups))}, by {about.groups}",
+        "Groups": curves.groups is not None and f"{len(set(curves.groups))}, by {about.groups}",
         "Order": about.block > 1 and f"in time, so splits keep blocks of {about.block} rows whole",
         "Gaps": gaps and f"{gaps:.1%} of the points",
         "Credit": about.credit,

@@ -1,6 +1,6 @@
 """The sets whose files must be reshaped, or whose response is computed. One function each."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -15,7 +15,7 @@ class Reading:
     """A set's parts. Responses and covariates are columns, in the order of the catalogue."""
 
     # By name: the values as (samples, points), and the grid if the source gives one.
-    curves: dict[str, tuple[Array, Array | None]]
+    curves: Mapping[str, tuple[Array, Array | None]]
     responses: Sequence[Array]
     covariates: Sequence[Array] = ()
     groups: Array | None = None
