@@ -10,7 +10,7 @@ from benchbench.core.results import Results
 from benchbench.report import print_summary, write_reports
 from benchbench.report.archive import ARCHIVE, read_archive
 from benchbench.report.merge import merge
-from benchbench.report.text import one_line
+from benchbench.report.stats.fits import SECONDS
 
 
 def main(arguments: list[str]) -> int:
@@ -21,11 +21,32 @@ def main(arguments: list[str]) -> int:
     parser.add_argument("folders", nargs="+", type=Path, metavar="FOLDER", help="a study's output")
     parser.add_argument("--output", type=Path, help="where to write; one FOLDER is its own default")
     parser.add_argument("--reference", help="the method that paired comparisons divide by")
+    parser.add_argument(
+        "--metric", help="the metric that ranks, pairs, tests and plots the methods"
+    )
+    parser.add_argument(
+        "--higher-is-better",
+        action="store_true",
+        help="more of that metric is better, where its study does not say so",
+    )
+    parser.add_argument("--alpha", type=float, help="the level of the tests, such as 0.01")
     options = parser.parse_args(arguments)
 
     folders = [folder.expanduser() for folder in options.folders]
     output = _output(folders, options.output)
-    results, notices = merge([read_archive(folder) for folder in folders])
+    results, _ = merge([read_archive(folder) for folder in folders])
+    if options.alpha is not None:
+        if not 0 < options.alpha <= 0.5:
+            raise InputError(
+                f"--alpha must be above 0 and at most 0.5, such as 0.05, not {options.alpha:g}"
+            )
+        results = replace(results, alpha=options.alpha)
+    if options.metric is not None:
+        results = replace(results, metric=match("metric", options.metric, _measured(results)))
+    if options.higher_is_better and results.metric not in results.higher_is_better:
+        if results.metric == "mspe":
+            raise InputError("a higher MSPE is not better; name another metric with --metric")
+        results = replace(results, higher_is_better=[*results.higher_is_better, results.metric])
     if options.reference is not None:
         reference = match("reference method", options.reference, results.entrants)
         if not any(row.method == reference and row.status == "ok" for row in results.rows):
@@ -37,10 +58,13 @@ def main(arguments: list[str]) -> int:
     write_reports(results, output)
     print_summary(results)
     print()
-    for notice in notices:
-        print(f"note: {one_line(notice)}")
     print(f"Wrote {output / 'report.html'}")
     return 0
+
+
+def _measured(results: Results) -> list[str]:
+    names = (name for row in results.rows for name, v in row.metrics.items() if v is not None)
+    return [*dict.fromkeys(names), SECONDS]
 
 
 def _output(folders: list[Path], output: Path | None) -> Path:

@@ -30,7 +30,7 @@ def write_reports(results: Results, folder: Path) -> None:
         write_rows(summary, folder)
         comparisons = Comparisons(summary)
         write_summaries(comparisons, folder)
-        write_pages(comparisons, write_figures(summary, folder / "figures"), folder)
+        write_pages(comparisons, write_figures(comparisons, folder / "figures"), folder)
     except OSError as error:
         place = error.filename or folder
         raise InputError(f"cannot write {place} ({error.strerror or error}); {remedy}") from None

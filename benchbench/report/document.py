@@ -2,7 +2,8 @@
 
 from dataclasses import dataclass, field, replace
 
-SYMBOLS = {"best": "*", "tied": "†", "differs": "‡", "": ""}
+SYMBOLS = {"best": "*", "tied": "†", "differs": "‡", "elsewhere": "§", "": ""}
+_ELSEWHERE = "§ Timed on another machine, so not comparable with the other times."
 
 
 @dataclass(frozen=True)
@@ -28,6 +29,12 @@ class Table:
     supporting: bool = False
     # True if the last column holds sentences.
     prose: bool = False
+
+    @property
+    def footnote(self) -> str:
+        """The note, and what a mark of any table's times means."""
+        foreign = any(cell.mark == "elsewhere" for row in self.rows for cell in row)
+        return f"{self.note} {_ELSEWHERE}".strip() if foreign else self.note
 
     def widths(self) -> list[int]:
         """Each column's width in characters; a heading may be folded."""
@@ -85,8 +92,9 @@ class Picture:
     caption: str
 
 
-# By the scenario's name; None stands for the whole study.
-Pictures = dict[str | None, list[Picture]]
+LEADERBOARD = 0
+# By the scenario's name, or `LEADERBOARD`; None stands for all the scenarios together.
+Pictures = dict[str | int | None, list[Picture]]
 
 
 @dataclass(frozen=True)

@@ -17,8 +17,9 @@ def results_frame(results: Results) -> pd.DataFrame:
 
 
 def summary_frame(results: Results) -> pd.DataFrame:
-    """As mspe.csv: a line for each setting and method."""
-    return _frame(summary_sheet(Comparisons(Summary(results)), "mspe"))
+    """As mspe.csv, or summary.csv if another metric leads: a line for each setting and method."""
+    name = "mspe" if results.metric == "mspe" else "summary"
+    return _frame(summary_sheet(Comparisons(Summary(results)), name))
 
 
 def paired_frame(results: Results) -> pd.DataFrame:
@@ -27,7 +28,7 @@ def paired_frame(results: Results) -> pd.DataFrame:
 
 
 def main_table_html(results: Results) -> str:
-    """The warnings and the main table of each scenario, as a fragment of HTML."""
+    """The warnings and the leaderboard or each scenario's main table, as a fragment of HTML."""
     return notebook_html(Comparisons(Summary(results)))
 
 

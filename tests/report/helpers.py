@@ -91,6 +91,30 @@ def made_up_study(
     return Results(rows, settings, entrants, {"mspe": "Mean squared prediction error"}, [RUN])
 
 
+def made_up_board(sets=12, methods=("a", "b", "c", "d"), replicates=3, skipping=(), step=0.15):
+    """One scenario of many data sets. Later methods are worse; some skip every fourth set."""
+    rng, rows, settings = np.random.default_rng(0), [], {}
+    for j in range(sets):
+        key, kind = f"set{j}", "spectra" if j % 2 else "other"
+        outline = Outline(60, 20, 1, 100, True, (f"A note on set {j}",), kind=kind)
+        settings[key] = Setting("real", {"set": key, "test_size": 0.25}, "Real data", outline)
+        shared = rng.normal(rng.normal(-2, 1), 0.3, replicates)
+        for i, method in enumerate(methods):
+            level = step * i + rng.normal(0, 0.15)
+            for r in range(replicates):
+                row = Row(key, 0, r, method, "skipped", message="takes one curve")
+                if method not in skipping or j % 4:
+                    mspe = float(np.exp(shared[r] + level + rng.normal(0, 0.1)))
+                    metrics = {"mspe": mspe, "test_r2": 1 - 3 * mspe, f"rmsep:y{j}": mspe**0.5}
+                    held_out = {"responses": [f"y{j}"], "count": 20, "mse": [mspe]}
+                    held_out |= {"mean": [0], "variance": [1]}
+                    seconds = float(np.exp(np.sin(7 * i) * 3 + rng.normal(-2, 0.3)))
+                    row = Row(key, 0, r, method, "ok", metrics, seconds, run=0)
+                    row.details["held_out"] = held_out
+                rows.append(row)
+    return Results(rows, settings, {method: Entrant(method) for method in methods}, runs=[RUN])
+
+
 def read_csv(path):
     with path.open(encoding="utf-8", newline="") as file:
         return list(csv.DictReader(file))

@@ -38,6 +38,8 @@ def test_format_1_is_still_read():
     [paired] = read_csv(Path("old/paired.csv"))
     assert (paired["method"], paired["reference"], paired["pairs"]) == ("a", "b", "2")
     assert [row["response"] for row in read_csv(Path("old/responses.csv"))] == ["fat", "water"] * 2
+    a = read_csv(Path("old/mspe.csv"))[0]  # two splits, of 100 to train and 500 to test
+    assert float(a["se"]) == pytest.approx(float(a["sd"]) * (1 / 2 + 5) ** 0.5, rel=1e-5)
 
 
 def test_merged_studies_pair_their_methods_and_count_a_fit_once():
@@ -60,7 +62,7 @@ def test_merged_studies_pair_their_methods_and_count_a_fit_once():
 )
 def test_a_label_with_two_meanings_is_not_pooled(error, entrant, cause):
     second = from_errors({"s": {"a": [error]}}, entrants={"a": entrant})
-    merged, [notice] = merge([from_errors({"s": {"a": [1]}}), second])
+    merged, [notice, _] = merge([from_errors({"s": {"a": [1]}}), second])
     assert [row.method for row in merged.rows] == ["a", "a #2"] and cause in notice
 
 
@@ -71,6 +73,8 @@ def test_a_label_with_two_meanings_is_not_pooled(error, entrant, cause):
         (".", "has no results.jsonl"),
         ("one two", "add --output"),
         ("one --reference rigde", "did you mean 'ridge'"),
+        ("one --alpha 5", "such as 0.05"),
+        ("one --metric msp", "did you mean 'mspe'"),
         ("one --reference broken", "has no result"),
         ("one --output two", "holds fits that the new report would not"),
     ],

@@ -8,7 +8,7 @@ from sklearn.metrics import r2_score, root_mean_squared_error
 
 from benchbench.core.results import Row
 from benchbench.report.stats.details import frequencies, response_errors
-from benchbench.report.stats.summary import Fits
+from benchbench.report.stats.fits import Fits
 from benchbench.study.execute.details import fit_details
 from tests.report.helpers import made_up_fit
 

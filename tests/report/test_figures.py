@@ -10,6 +10,7 @@ from benchbench.core.results import Entrant, Setting
 from benchbench.report import write_reports
 from benchbench.report.figures import accuracy_plots, curve_plots, selection_plots, sweep_plots
 from benchbench.report.figures.palette import method_looks
+from benchbench.report.stats.comparisons import Comparisons
 from benchbench.report.stats.summary import Summary
 from benchbench.study.execute.details import fit_details
 from tests.report.helpers import from_errors, made_up_fit, made_up_study, read_csv
@@ -39,6 +40,13 @@ def test_the_rate_figure():
     assert few.get_ydata() == pytest.approx(few.get_xdata())
 
 
+def test_an_interval_from_two_replicates_leaves_the_scale_alone():
+    results = at_the_rate([(50, 10), (200, 10)])
+    results.rows.extend([replace(row, replicate=1, metrics={"mspe": 1}) for row in results.rows])
+    [panel] = plotted(sweep_plots.rates, results)[0].draw().axes
+    assert np.ptp(panel.get_ylim()) < 1 < np.ptp(panel.collections[0].get_segments()[0][:, 1])
+
+
 def test_other_parameters_get_rate_panels_of_their_own():
     [plot] = plotted(sweep_plots.rates, at_the_rate([(50, 10), (200, 10)], sigmas=(1, 2)))
     titles = [panel.get_title() + panel.get_title("left") for panel in plot.draw().axes]
@@ -61,12 +69,32 @@ def test_a_swept_parameter_of_a_method_is_plotted():
 def test_a_method_keeps_its_colour_where_another_is_absent():
     results = made_up_study(failing=["a"], real=True)
     colours = {method: look["color"] for method, look in method_looks("abc").items()}
-    for plots in (accuracy_plots.costs, curve_plots.coefficients):
-        legend = plotted(plots, results)[0].draw().legends[0]
-        shown = zip(legend.texts, legend.legend_handles, strict=True)
-        assert {text.get_text(): line.get_color() for text, line in shown} == {
-            method: colours[method] for method in "bc"
+    legend = plotted(curve_plots.coefficients, results)[0].draw().legends[0]
+    shown = zip(legend.texts, legend.legend_handles, strict=True)
+    expected = {method: colours[method] for method in "bc"}
+    assert {text.get_text(): line.get_color() for text, line in shown} == expected
+    summary = Summary(results)
+    [cost] = accuracy_plots.costs(Comparisons(summary), summary.scenarios[0], method_looks("abc"))
+    assert [line.get_color() for line in cost.draw().axes[0].lines] == list(expected.values())
+
+
+def test_missing_responses_are_left_out(tmp_path):
+    results = from_errors({"s": {"a": [1, 2]}})
+    for row, second in zip(results.rows, (None, 4.0), strict=True):
+        row.details["held_out"] = {
+            "responses": ["x", "y", "z"],
+            "count": 3,
+            "counts": [3 - row.replicate, row.replicate, 0],
+            **{key: [1.0 + 5 * row.replicate, second, None] for key in ("mean", "variance", "mse")},
+            "observed": [[1, 2, None], [None, second, None], [None] * 3],
+            "predicted": [[1, 2, 3]] * 3,
         }
+    write_reports(results, tmp_path)
+    found = [
+        (r["response"], r["rmse"], r["predictions"]) for r in read_csv(tmp_path / "responses.csv")
+    ]
+    assert found == [("x", "1.73205", "5"), ("y", "2", "1")]
+    assert (tmp_path / "figures" / "toy-predictions.png").exists()
 
 
 def test_predictions_are_plotted_against_what_was_observed():

@@ -67,7 +67,7 @@ def test_splits_of_one_data_set_are_called_so(tmp_path):
         results.settings["s"] = replace(results.settings["s"], outline=Outline(resampled=resampled))
         write_reports(results, tmp_path)
         for name in ("report.md", "report.html", "tables.tex"):
-            assert ("not the population" in (tmp_path / name).read_text("utf-8")) == resampled
+            assert ("Nadeau and Bengio" in (tmp_path / name).read_text("utf-8")) == resampled
 
 
 @pytest.mark.parametrize(

@@ -14,7 +14,7 @@ from benchbench.report.stats.details import recorded
 from benchbench.report.stats.summary import Scenario, Summary
 from benchbench.report.text import shortest
 
-# More lines or rows of panels than this cannot be read; the most accurate methods are drawn.
+# More lines or rows of panels than this cannot be read; the best methods are drawn.
 _METHODS = 4
 _POINTS, _RESPONSES = 400, 4
 
@@ -22,7 +22,7 @@ Curve = dict[str, Any]
 
 
 def _best_first(summary: Summary, setting: str, kind: str) -> dict[str, list[Any]]:
-    methods = sorted(summary.measured(setting), key=lambda method: summary.mean(setting, method))
+    methods = summary.rankings[setting].order
     return {m: found for m in methods if (found := recorded(summary.fits(setting, m), kind))}
 
 
@@ -55,7 +55,7 @@ def coefficients(summary: Summary, scenario: Scenario, looks: Looks) -> Iterator
         curves = next(iter(shown.values()))
         title = "Estimated coefficient functions"
         caption = f"Replicate 0 of {summary.title(scenario, key)}, for at most six functions"
-        caption += f" and the {_METHODS} most accurate linear methods." if shown != linear else "."
+        caption += f" and the {_METHODS} best linear methods." if shown != linear else "."
         if "true" in curves[0]:
             title = "Estimated and true coefficient functions"
             caption += (
@@ -101,7 +101,7 @@ def _samples(curves: list[Curve]) -> Figure:
         # Greys, since the colours belong to the methods.
         greys = np.linspace(0.15, 0.7, len(curve["samples"]))
         for sample, grey in zip(curve["samples"], greys, strict=True):
-            panel.plot(curve["grid"], sample, color=str(grey), linewidth=0.8)
+            panel.plot(curve["grid"], np.array(sample, float), color=str(grey), linewidth=0.8)
         panel.set_title(wrapped(curve["name"], 28, 1))
         panel.locator_params(nbins=4)
         _plain_ticks(panel)
@@ -122,7 +122,7 @@ def predictions(summary: Summary, scenario: Scenario, looks: Looks) -> Iterator[
             "response's own units. The dashed line is equality."
         )
         if len(plotted) > _METHODS:
-            caption += f" The {_METHODS} most accurate methods are shown."
+            caption += f" The {_METHODS} best methods are shown."
         first = next(iter(plotted.values()))[0]
         names = list(enumerate(first["responses"][: len(first["observed"])]))
         if len(names) < len(first["responses"]):
@@ -143,10 +143,10 @@ def _predictions(
         row = axes[i * columns : (i + 1) * columns]
         for panel, (method, splits) in zip(row, plotted.items(), strict=True):
             observed, predicted = (
-                np.concatenate([split[key][k] for split in splits])[:_POINTS]
+                np.concatenate([np.array(split[key][k], float) for split in splits])[:_POINTS]
                 for key in ("observed", "predicted")
             )
-            ends = [observed.min(), observed.max()]
+            ends = [np.fmin.reduce(observed), np.fmax.reduce(observed)]  # some may be missing
             panel.plot(ends, ends, "--", color=INK, linewidth=0.7)
             panel.plot(
                 observed, predicted, ls="", markersize=2.8, alpha=0.6, mew=0, **looks[method]

@@ -3,15 +3,18 @@
 import math
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
+from statistics import fmean
 from typing import Any
 
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
-from matplotlib.ticker import Locator
+from matplotlib.ticker import Locator, MaxNLocator
 
-from benchbench.report.figures.style import INK, wrapped
+from benchbench.report.figures.lettering import label_points
+from benchbench.report.figures.style import INK, panels, wrapped
+from benchbench.report.stats.estimates import geometric_mean
 from benchbench.report.stats.summary import Scenario, Summary
 from benchbench.report.text import shortest, value_text
 
@@ -36,6 +39,8 @@ def featured(summary: Summary, scenario: Scenario) -> dict[str, str]:
 
     Of a large sweep it is the one in the middle of each parameter's levels.
     """
+    if scenario.is_collection:  # no data set stands for the others
+        return {}
     settings = [key for key in scenario.settings if summary.measured(key)]
     if len(settings) > _FEATURED:
         for name in scenario.swept:
@@ -98,6 +103,59 @@ def logarithmic(axis: Axis, most: int = 6) -> None:
         axis.axes.set(**{f"autoscale{axis.axis_name}_on": False})  # type: ignore[attr-defined]
     axis.set_major_locator(_Decades(most))
     axis.set_major_formatter(lambda value, _: shortest(10.0 ** min(value, 308)))
+
+
+@dataclass(frozen=True)
+class Scale:
+    """The axis of a metric: logarithmic for errors, and linear for the rest."""
+
+    log: bool
+
+    @classmethod
+    def of(cls, summary: Summary) -> "Scale":
+        return cls(summary.ratios and not summary.higher_is_better)
+
+    def position(self, value: float) -> float:
+        return log10(value) if self.log else value
+
+    def average(self, values: list[float]) -> float:
+        return geometric_mean(values) if self.log else fmean(values or [math.nan])
+
+    def label(self, axis: Axis, most: int) -> None:
+        if self.log:
+            logarithmic(axis, most)
+        else:
+            axis.set_major_locator(MaxNLocator(most))
+            axis.set_major_formatter(lambda value, _: shortest(value).replace("-", "−"))
+
+    @property
+    def name(self) -> str:
+        return "log scale" if self.log else "linear scale"
+
+    @property
+    def average_name(self) -> str:
+        return "geometric mean" if self.log else "mean"
+
+
+def labelled_scatter(
+    points: dict[str, tuple[float, float]],
+    looks: Looks,
+    scale: Scale,
+    name: str,
+    foreign: list[str],
+) -> Figure:
+    """Each method at (log10 seconds, position on the scale); `foreign` were timed elsewhere."""
+    figure, [panel] = panels(1, height=2.8 + 0.07 * max(len(points) - 8, 0))
+    figure.set_figwidth(5.4 if len(points) <= 10 else 7.4)
+    for method, point in points.items():
+        panel.plot(*point, markersize=6.5, mec="white", mew=0.4, **looks[method])
+    panel.set(xlabel="Fit time (s), tuning included", ylabel=wrapped(name))
+    panel.margins(0.1)
+    logarithmic(panel.xaxis, 7)
+    scale.label(panel.yaxis, 7)
+    labels = [(method_label(m) + " §" * (m in foreign), point) for m, point in points.items()]
+    label_points(figure, panel, labels, "#8a919a")  # type: ignore[arg-type]
+    return figure
 
 
 def legend(figure: Figure, entries: Iterable[tuple[str, dict[str, Any]]]) -> None:

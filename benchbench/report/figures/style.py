@@ -1,6 +1,7 @@
 """The look of every figure. Draw and save inside `with plot_style():`; pyplot is never needed."""
 
 import textwrap
+import unicodedata
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -8,13 +9,15 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-from matplotlib import style
+from matplotlib import rc_context, style
 from matplotlib.axes import Axes
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.backends.backend_pdf import FigureCanvasPdf
 from matplotlib.figure import Figure
 from PIL import Image
 
+from benchbench.report import formulas
+from benchbench.report.figures.lettering import letter
 from benchbench.report.figures.palette import COLOURS
 from benchbench.report.text import one_line
 
@@ -78,6 +81,10 @@ def panels(
 
 def wrapped(label: str, width: int = 30, lines: int = 3) -> str:
     """A user's text, folded so that it cannot crowd out the plot."""
+    if len(parts := formulas.split(one_line(label))) > 1 and len("".join(parts[::2])) <= width:
+        return one_line(label)  # a formula is far shorter than its source, and cannot be folded
+    wide = sum(unicodedata.east_asian_width(character) in "WF" for character in label)
+    width = round(width * len(label) / (len(label) + 0.7 * wide)) if wide else width
     folded = textwrap.wrap(one_line(label), width)
     if len(folded) > lines:  # labels of one family differ at the end
         folded = [*folded[: lines - 1], "…" + one_line(label)[1 - width :]]
@@ -86,6 +93,7 @@ def wrapped(label: str, width: int = 30, lines: int = 3) -> str:
 
 def save_figure(figure: Figure, stem: Path) -> None:
     """Write `stem`.png and `stem`.pdf; equal figures give equal bytes."""
+    borrowed = letter(figure)
     canvas = FigureCanvasAgg(figure)
     canvas.draw()
     figure.set_layout_engine("none")  # laying out is the slow part, and once is enough
@@ -94,4 +102,6 @@ def save_figure(figure: Figure, stem: Path) -> None:
     image = image.quantize(256, Image.Quantize.MAXCOVERAGE, dither=Image.Dither.NONE)
     image.save(f"{stem}.png", dpi=(DPI, DPI))
     # `savefig` would draw everything once more before it wrote.
-    FigureCanvasPdf(figure).print_pdf(f"{stem}.pdf", metadata={"CreationDate": None})
+    # Only TrueType can be embedded as Type 42, and the usual Chinese fonts are not.
+    with rc_context({"pdf.fonttype": 3} if borrowed else {}):
+        FigureCanvasPdf(figure).print_pdf(f"{stem}.pdf", metadata={"CreationDate": None})

@@ -1,4 +1,4 @@
-"""Figures of the MSPE over a sweep of parameters, and against the rate sqrt(log p / n)."""
+"""The leading metric over a sweep of parameters, and the MSPE against the rate sqrt(log p / n)."""
 
 import math
 from collections import defaultdict
@@ -11,10 +11,12 @@ from typing import Any
 import numpy as np
 from matplotlib.figure import Figure
 
+from benchbench.report import wording
 from benchbench.report.figures.palette import method_looks
-from benchbench.report.figures.plotting import Looks, Plot, legend, log10, logarithmic
+from benchbench.report.figures.plotting import Looks, Plot, Scale, legend, log10, logarithmic
 from benchbench.report.figures.style import INK, panels, wrapped
-from benchbench.report.stats.estimates import geometric_mean, margin
+from benchbench.report.stats.estimates import margin
+from benchbench.report.stats.provenance import NAMING_KEYS
 from benchbench.report.stats.summary import Scenario, Summary
 from benchbench.report.text import assignments, listed, value_text
 
@@ -28,7 +30,7 @@ _Sizes = dict[str, tuple[int, int]]
 
 @dataclass(frozen=True)
 class _Sweep:
-    """One panel: for each line, the MSPE at each level of a parameter."""
+    """One panel: for each line, the metric at each level of a parameter."""
 
     parameter: str
     levels: list[Any]
@@ -36,22 +38,26 @@ class _Sweep:
 
 
 def sweeps(summary: Summary, scenario: Scenario, looks: Looks) -> Iterator[Plot]:
-    found = [sweep for name in scenario.swept if (sweep := _over_settings(summary, scenario, name))]
-    if found:
-        caption = "Mean MSPE on a log scale."
+    scale, metric = Scale.of(summary), wording.leading(summary)
+    # A line from one data set to the next would mean nothing.
+    swept = [name for name in scenario.swept if name not in NAMING_KEYS]
+    if found := [sweep for name in swept if (sweep := _over_settings(summary, scenario, name))]:
+        caption = f"Mean {metric} on a {scale.name}."
         if len(scenario.swept) > 1:
             caption += (
-                " Each point is the geometric mean over the same values of the other parameters, "
-                "and is left out where the method lacks one of them."
+                f" Each point is the {scale.average_name} over the same values of the other "
+                "parameters, and is left out where the method lacks one of them."
             )
-        yield Plot(
-            "sweep", "MSPE against each swept parameter", caption, partial(_lines, found, looks)
-        )
+        draw = partial(_lines, summary, found, looks)
+        yield Plot("sweep", f"{metric} against each swept parameter", caption, draw)
     for i, sweep in enumerate(_over_entrants(summary, scenario)):
-        caption = "Mean MSPE on a log scale; with several settings, the geometric mean over them."
+        caption = (
+            f"Mean {metric} on a {scale.name}; with several settings, the {scale.average_name} "
+            "over them."
+        )
         grey = {label: look | {"color": INK} for label, look in method_looks(sweep.lines).items()}
-        title = f"MSPE against {sweep.parameter}"
-        yield Plot(f"tuning-{i + 1}", title, caption, partial(_lines, [sweep], grey))
+        draw = partial(_lines, summary, [sweep], grey)
+        yield Plot(f"tuning-{i + 1}", f"{metric} against {sweep.parameter}", caption, draw)
 
 
 def _over_settings(summary: Summary, scenario: Scenario, name: str) -> _Sweep | None:
@@ -66,7 +72,7 @@ def _over_settings(summary: Summary, scenario: Scenario, name: str) -> _Sweep | 
     shared = sorted(set.intersection(*map(set, by_level.values())))
     lines = {
         method: [
-            geometric_mean([summary.mean(keys[others], method) for others in shared])
+            Scale.of(summary).average([summary.mean(keys[others], method) for others in shared])
             for keys in by_level.values()
         ]
         for method in scenario.methods
@@ -82,11 +88,11 @@ def _over_entrants(summary: Summary, scenario: Scenario) -> Iterator[_Sweep]:
     values = {}
     for label in summary.complete(settings):
         entrant = summary.results.entrants[label]
-        mspe = geometric_mean([summary.mean(key, label) for key in settings])
+        mean = Scale.of(summary).average([summary.mean(key, label) for key in settings])
         for name, value in entrant.parameters.items():
             others = assignments({k: v for k, v in sorted(entrant.parameters.items()) if k != name})
             line = families[entrant.method, name].setdefault(others or entrant.method, {})
-            line[value_text(value)] = mspe
+            line[value_text(value)] = mean
             values[value_text(value)] = value
     for (method, name), family in families.items():
         family = {others: line for others, line in family.items() if len(line) > 1}
@@ -97,12 +103,13 @@ def _over_entrants(summary: Summary, scenario: Scenario) -> Iterator[_Sweep]:
             yield _Sweep(f"{name} of {method}", [values[text] for text in texts], lines)
 
 
-def _lines(found: list[_Sweep], looks: Looks) -> Figure:
+def _lines(summary: Summary, found: list[_Sweep], looks: Looks) -> Figure:
+    scale = Scale.of(summary)
     figure, axes = panels(len(found), height=2.7, sharey=True)
     for panel, sweep in zip(axes, found, strict=True):
         order, positions = _positions(sweep.levels)
         for label, line in sweep.lines.items():
-            panel.plot(positions, [log10(line[i]) for i in order], **looks[label])
+            panel.plot(positions, [scale.position(line[i]) for i in order], **looks[label])
         # Only levels that lie far enough apart get a tick.
         gap, ticks = (positions[-1] - positions[0]) / 9, [0]
         for i, position in enumerate(positions):
@@ -113,8 +120,8 @@ def _lines(found: list[_Sweep], looks: Looks) -> Figure:
         panel.set_xticks([positions[i] for i in ticks], texts, rotation=90 * crowded)
         panel.set_xlabel(wrapped(sweep.parameter))
         panel.margins(x=0.08)
-    logarithmic(axes[0].yaxis, 8)
-    axes[0].set_ylabel("MSPE")
+    scale.label(axes[0].yaxis, 8)
+    axes[0].set_ylabel(wrapped(wording.leading(summary)))
     drawn = [label for label in looks if any(label in sweep.lines for sweep in found)]
     legend(figure, [(label, looks[label]) for label in drawn])
     return figure
@@ -134,6 +141,8 @@ def _positions(levels: list[Any]) -> tuple[list[int], list[float]]:
 
 def rates(summary: Summary, scenario: Scenario, looks: Looks) -> Iterator[Plot]:
     """For many curves and several sample sizes; a panel for each value of the other parameters."""
+    if len(scenario.data_sets) > 1:
+        return
     sizes = {}
     for key in scenario.settings:
         outline = summary.results.settings[key].outline
@@ -147,8 +156,9 @@ def rates(summary: Summary, scenario: Scenario, looks: Looks) -> Iterator[Plot]:
     if not varied:
         return
     caption = (
-        "Mean MSPE with 95% intervals on log scales, for n training samples of p curves. A line "
-        "joins the settings with the same p. An error proportional to the rate has slope 1."
+        f"Mean MSPE with {wording.confidence(summary)} intervals on log scales, for n training "
+        "samples of p curves; a long interval runs off the panel. A line joins the settings with "
+        "the same p. An error proportional to the rate has slope 1."
     )
     if len(varied) > _RATE_PANELS:
         caption += f" The first {_RATE_PANELS} of {len(varied)} panels."
@@ -171,7 +181,7 @@ def _rate(n: int, p: int) -> float:
 def _slopes(summary: Summary, sizes: _Sizes) -> list[str]:
     x, slopes = [log10(_rate(*size)) for size in sizes.values()], []
     for method in summary.complete(list(sizes)):
-        y = [log10(summary.mean(key, method)) for key in sizes]
+        y = [log10(summary.mean(key, method, "mspe")) for key in sizes]
         if np.isfinite(y).all() and np.ptp(x) > 1e-9:
             slopes.append(f"{np.polyfit(x, y, 1)[0]:.2f} for {method}")
     return slopes
@@ -180,26 +190,32 @@ def _slopes(summary: Summary, sizes: _Sizes) -> list[str]:
 def _rates(summary: Summary, groups: dict[str, _Sizes], looks: Looks) -> Figure:
     figure, axes = panels(len(groups), height=3.3 if len(groups) == 1 else 2.4)
     keys = [key for sizes in groups.values() for key in sizes]
-    methods = [m for m in looks if any(summary.mean(key, m) > 0 for key in keys)]
+    methods = [m for m in looks if any(summary.mean(key, m, "mspe") > 0 for key in keys)]
     counts = sorted({p for sizes in groups.values() for _, p in sizes.values()})
     dashes = dict(zip(counts, _DASHES, strict=False)) if len(counts) <= len(_DASHES) else {}
     for panel, (title, sizes) in zip(axes, groups.items(), strict=True):
+        intervals = []
         for method, p in product(methods, counts):
             points = [
-                (log10(_rate(*size)), log10(mspe.mean), margin(mspe) / mspe.mean / math.log(10))
+                (log10(_rate(*size)), log10(mspe.mean), margin(mspe, summary.alpha) / mspe.mean)
                 for key, size in sizes.items()
-                if size[1] == p and (mspe := summary.fits(key, method).estimate()).mean > 0
+                if size[1] == p and (mspe := summary.fits(key, method).estimate("mspe")).mean > 0
             ]
             if points:
                 x, y, margins = np.transpose(sorted(points))
-                panel.vlines(x, y - margins, y + margins, color=looks[method]["color"], lw=0.7)
+                intervals.append((x, y, margins / math.log(10), looks[method]["color"]))
                 panel.plot(x, y, linestyle=dashes.get(p, "-"), **looks[method])
+        # The means alone set the scale: an interval from two replicates can span many decades.
+        panel.margins(y=0.15)
+        logarithmic(panel.yaxis, 8)
+        panel.set_ylim(panel.get_ylim())
+        for x, y, margins, colour in intervals:
+            panel.vlines(x, y - margins, y + margins, color=colour, linewidth=0.7)
         centre = (sum(panel.get_xlim()) / 2, sum(panel.get_ylim()) / 2)
         panel.axline(centre, slope=1, zorder=1, **_GUIDE)
         panel.set_title(wrapped(title, 27), fontsize=8)
         panel.set_xlabel(r"$\sqrt{\log p \,/\, n}$", parse_math=True)
         logarithmic(panel.xaxis, 6 if len(groups) == 1 else 4)
-        logarithmic(panel.yaxis, 8)
     axes[0].set_ylabel("MSPE")
     entries = [(method, looks[method]) for method in methods]
     entries += [(f"p = {p}", {"color": INK, "ls": dash}) for p, dash in dashes.items()]

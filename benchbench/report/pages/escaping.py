@@ -1,8 +1,12 @@
-"""Users' text, made to stay text in Markdown and LaTeX. Jinja does the same for HTML."""
+"""Users' text, made to stay text in Markdown, LaTeX and HTML, but for its formulas."""
 
 import re
 import unicodedata
+from collections.abc import Callable
 
+from markupsafe import Markup, escape
+
+from benchbench.report import formulas
 from benchbench.report.text import SUPERSCRIPTS, lowered, one_line
 
 # An underscore inside a word is not emphasis, and parameters' names are full of them.
@@ -26,6 +30,7 @@ _LATEX = {character: "\\" + character for character in "&%$#_{}"} | {
     "≈": r"$\approx$",
     "†": r"\dag{}",
     "‡": r"\ddag{}",
+    "§": r"\S{}",
     "–": "--",
     "—": "---",
     "…": r"\dots{}",
@@ -38,19 +43,26 @@ _LATEX = {character: "\\" + character for character in "&%$#_{}"} | {
     "æ": r"\ae{}",
     "ł": r"\l{}",
 }
-_GREEK = (
-    "alpha beta gamma delta epsilon zeta eta theta iota kappa lambda mu nu xi pi rho sigma tau "
-    "upsilon phi chi psi omega Gamma Delta Theta Lambda Xi Pi Sigma Phi Psi Omega"
-)
-_LATEX |= {
-    letter: f"$\\{name}$"
-    for letter, name in zip("αβγδεζηθικλμνξπρστυφχψωΓΔΘΛΞΠΣΦΨΩ", _GREEK.split(), strict=True)
-}
+_LATEX |= {letter: f"$\\{name}$" for name, letter in formulas.GREEK.items()}
 _ACCENTS = dict(zip("\u0300\u0301\u0302\u0303\u0308\u030a\u030c\u0327", "`'^~\"rvc", strict=True))
 
 
+def _around_formulas(
+    text: str, escaped: Callable[[str], str], formula: Callable[[str], str] = str
+) -> str:
+    parts = enumerate(formulas.split(text))
+    return "".join(formula(part) if i % 2 else escaped(part) for i, part in parts)
+
+
+def html(text: str) -> Markup:
+    return Markup(_around_formulas(text, escape, formulas.formula_html))
+
+
 def markdown(text: str) -> str:
-    return _MARKDOWN.sub(lambda found: "\\" + found[0], one_line(text).strip())
+    def escaped(part: str) -> str:
+        return _MARKDOWN.sub(lambda found: "\\" + found[0], part)
+
+    return _around_formulas(one_line(text).strip(), escaped)
 
 
 def markdown_paragraph(text: str) -> str:
@@ -65,7 +77,10 @@ def markdown_code(text: str) -> str:
 
 def latex(text: str) -> str:
     """ASCII that pdflatex compiles; a character that it has no glyph for shows its code point."""
-    letters = unicodedata.normalize("NFC", one_line(text))
+    return _around_formulas(unicodedata.normalize("NFC", one_line(text)), _latex_text)
+
+
+def _latex_text(letters: str) -> str:
     # Two hyphens or commas would be set as one dash or quotation mark.
     letters = re.sub(r"([-,])(?=\1)", "\\1\0", letters)
     return "".join(map(_latex_character, re.findall(f"[{SUPERSCRIPTS}]+|.", letters)))

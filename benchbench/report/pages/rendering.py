@@ -11,10 +11,11 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from benchbench.report.document import Cell, Pictures, Table
 from benchbench.report.figures.palette import method_looks
-from benchbench.report.pages import escaping
+from benchbench.report.pages import cautions, escaping
 from benchbench.report.pages.findings import findings, scope
 from benchbench.report.pages.sections import closing_sections, result_sections
 from benchbench.report.stats.comparisons import Comparisons
+from benchbench.report.tables.leaderboard_tables import board_table
 from benchbench.report.tables.measurements import main_tables
 from benchbench.report.text import assignments, counted, listed, one_line, value_text
 
@@ -23,6 +24,7 @@ PAGES = ("report.html", "report.md", "tables.tex")
 _LATEX_WIDTH, _LATEX_COLUMN = 116, 30
 # Rows of a table that leave room on that page for its caption and note.
 _LATEX_ROWS = 60
+_LATEX_MARKS = {"best": "*", "tied": r"\dagger", "differs": r"\ddagger", "elsewhere": r"\S"}
 
 
 def write_pages(comparisons: Comparisons, pictures: Pictures, folder: Path) -> None:
@@ -30,8 +32,12 @@ def write_pages(comparisons: Comparisons, pictures: Pictures, folder: Path) -> N
     names = [scenario.name for scenario in summary.scenarios]
     sections = result_sections(comparisons, pictures)
     where = listed(names) if 0 < len(names) <= 5 else counted(len(names), "scenario")
+    if any(scenario.is_collection for scenario in summary.scenarios):
+        where = counted(len(summary.data_sets), "data set")
     content = {
-        "title": f"Methods compared on {where}",
+        "title": f"Methods compared on {where}{' (partial)' * summary.results.partial}",
+        "warnings": cautions.warnings(summary),
+        "notes": cautions.notes(summary),
         "scope": scope(summary),
         "findings": findings(comparisons),
         "results": sections,
@@ -46,13 +52,14 @@ def write_pages(comparisons: Comparisons, pictures: Pictures, folder: Path) -> N
 
 def notebook_html(comparisons: Comparisons) -> str:
     summary = comparisons.summary
-    tables = [
+    tables = [board_table(comparisons, board) for board in comparisons.leaderboards[:1]] + [
         replace(table, title=f"{scenario.name}: {table.title}")
         for scenario in summary.scenarios
+        if not scenario.is_collection
         for table in main_tables(comparisons, scenario)[:1]
     ]
     template = _environment("notebook.html", Path()).get_template("notebook.html.jinja")
-    return template.render(tables=tables, warnings=[], looks={})
+    return template.render(tables=tables, warnings=cautions.warnings(summary), looks={})
 
 
 def _run(run: dict[str, Any]) -> dict[str, str]:
@@ -77,6 +84,7 @@ def _environment(page: str, folder: Path) -> Environment:
         environment = environment.overlay("<%", "%>", "<<", ">>", "<#", "#>")
     environment.filters.update(
         one_line=one_line,
+        html=escaping.html,
         md=escaping.markdown,
         md_paragraph=escaping.markdown_paragraph,
         md_code=escaping.markdown_code,
@@ -99,7 +107,7 @@ def _latex_number(cell: Cell) -> str:
     text = re.sub(r"(^|\()-(?=\d)", r"\1$-$", escaping.latex(cell.text))
     if cell.mark == "best":
         text = f"{{\\bfseries\\boldmath {text}}}"
-    symbol = {"best": "*", "tied": r"\dagger", "differs": r"\ddagger"}.get(cell.mark)
+    symbol = _LATEX_MARKS.get(cell.mark)
     return f"{text}\\,$^{{{symbol}}}$" if symbol else text
 
 

@@ -8,8 +8,10 @@ from typing import Any
 import numpy as np
 
 from benchbench.core.curves import Array
+from benchbench.core.design import KnownRecord
 from benchbench.report.stats.estimates import quotient
-from benchbench.report.stats.summary import Fits
+from benchbench.report.stats.fits import Fits
+from benchbench.report.stats.summary import Summary
 
 
 def recorded(fits: Fits, kind: str) -> list[Any]:
@@ -54,18 +56,40 @@ def response_errors(fits: Fits) -> list[ResponseError]:
     splits = recorded(fits, "held_out")
     if not splits:
         return []
-    counts = [split["count"] for split in splits]
-    means, variances, mses = (
-        np.array([split[key] for split in splits], dtype=float)
-        for key in ("mean", "variance", "mse")
-    )
-    between = (means - np.average(means, axis=0, weights=counts)) ** 2
-    total = np.average(variances + between, axis=0, weights=counts)
-    total[np.sqrt(total) <= 1e-14 * np.abs(means[0])] = 0  # a constant, but for rounding
-    pooled = np.average(mses, axis=0, weights=counts)
+    errors = []
+    for k, name in enumerate(splits[0]["responses"]):
+        # A response that is missing in all of a split's test samples has None there.
+        parts = [
+            (count, split["mean"][k], split["variance"][k], split["mse"][k])
+            for split in splits
+            if k < len(split["mse"])
+            and (count := split["counts"][k] if "counts" in split else split["count"])
+            and split["mse"][k] is not None
+        ]
+        if parts:
+            counts, means, variances, mses = np.array(parts, dtype=float).T
+            weights = counts / counts.sum()
+            total = float(weights @ (variances + (means - weights @ means) ** 2))
+            if math.sqrt(total) <= 1e-14 * abs(means[0]):  # a constant, but for rounding
+                total = 0
+            mse = float(weights @ mses)
+            errors.append(
+                ResponseError(name, math.sqrt(mse), 1 - quotient(mse, total), int(counts.sum()))
+            )
+    return errors
+
+
+def beside_records(summary: Summary, setting: str) -> list[tuple[KnownRecord, dict[str, float]]]:
+    """Each known record of the setting, with each method's RMSE for that response."""
     return [
-        ResponseError(name, math.sqrt(mse), 1 - quotient(mse, variance), sum(counts))
-        for name, mse, variance in zip(
-            splits[0]["responses"], pooled.tolist(), total.tolist(), strict=True
+        (
+            record,
+            {
+                method: error.rmse
+                for method in summary.methods
+                for error in response_errors(summary.fits(setting, method))
+                if error.response.casefold() == record.response.casefold()
+            },
         )
+        for record in summary.results.settings[setting].outline.records
     ]
