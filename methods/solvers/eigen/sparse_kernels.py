@@ -1,11 +1,12 @@
 """The compiled inner loops of `sparse_newton`, in its notation. Z is (curves, basis, samples)."""
 
 import numpy as np
-from numba import njit
 
 from benchbench.core.curves import Array
 
-compiled = njit(cache=True, fastmath=True, error_model="numpy")
+from ..compiling import kernel
+
+compiled = kernel(fastmath=True, error_model="numpy")
 
 
 @compiled

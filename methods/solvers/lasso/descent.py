@@ -8,12 +8,13 @@ gamma is SCAD's parameter, and infinity gives the Lasso.
 """
 
 import numpy as np
-from numba import njit
 
 from benchbench.core.curves import Array
 
+from ..compiling import kernel
+
 # Not "ninf": gamma may be infinite.
-compiled = njit(cache=True, fastmath={"reassoc", "contract", "arcp", "nsz"}, error_model="numpy")
+compiled = kernel(fastmath={"reassoc", "contract", "arcp", "nsz"}, error_model="numpy")
 _MEMORY = 5
 # In a fixed order, the Lasso's wide groups undo each other's steps for five times as long.
 # Anderson's extrapolation needs a fixed order, so it takes over after this many sweeps.

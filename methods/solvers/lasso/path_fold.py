@@ -1,10 +1,10 @@
 """One fold of a regularisation path: its working set and its current solutions."""
 
 import numpy as np
-from numba import njit
 
 from benchbench.core.curves import Array
 
+from ..compiling import kernel
 from ..spectrum import divide
 from . import descent
 from .active_newton import newton_steps
@@ -99,7 +99,7 @@ def _whitening(X: Array, train: Array) -> tuple[Array, Array]:
     return means, np.ascontiguousarray(divide(vectors.mT, roots[:, :, None]))
 
 
-@njit(cache=True)
+@kernel()
 def _renew(near: Array, slots: Array, problems: Array, B: Array, candidates: Array) -> Array:
     missed = np.zeros(len(B), np.bool_)
     for row in range(len(near)):

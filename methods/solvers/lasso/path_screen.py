@@ -4,10 +4,10 @@ from collections.abc import Iterator, Mapping
 from itertools import pairwise
 
 import numpy as np
-from numba import njit
 
 from benchbench.core.curves import Array
 
+from ..compiling import kernel
 from ..spectrum import divide
 from .path_fold import Fold
 
@@ -110,7 +110,7 @@ class _Piece:
         return np.ascontiguousarray(whitened.transpose(1, 2, 0)).reshape(len(residuals), -1, count)
 
 
-@njit(cache=True, fastmath=True)
+@kernel(fastmath=True)
 def _longer(products: Array, limits: Array, groups: Array) -> Array:
     """A row (row of `products`, group, length) for each length above that row's limit."""
     found, count = np.empty((len(products) * len(groups), 3)), 0
