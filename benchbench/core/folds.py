@@ -1,5 +1,6 @@
 """Cross-validation folds that keep related and identical samples together."""
 
+from collections.abc import Iterable
 from numbers import Integral
 from typing import Any
 
@@ -8,6 +9,7 @@ from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 from sklearn.utils import check_random_state
 
+from benchbench.core.covariates import Encoding
 from benchbench.core.curves import Array, Curves
 from benchbench.core.errors import InputError
 
@@ -17,21 +19,23 @@ def first_copies(matrix: Array) -> Array:
     first = np.arange(len(matrix))
     stride = max(1, matrix.shape[1] // 64)  # a few columns tell nearly all rows apart
     seen: dict[bytes, list[int]] = {}
-    for i, probe in enumerate(matrix[:, ::stride] + 0.0):  # adding 0.0 turns -0.0 into 0.0
+    probes = matrix[:, ::stride] + 0.0  # adding 0.0 turns -0.0 into 0.0
+    for i, probe in enumerate(np.where(np.isnan(probes), np.nan, probes)):
         alike = seen.setdefault(probe.tobytes(), [])
-        first[i] = next((j for j in alike if np.array_equal(matrix[i], matrix[j])), i)
+        first[i] = next((j for j in alike if np.array_equal(matrix[i], matrix[j], True)), i)
         if first[i] == i:
             alike.append(i)
     return first
 
 
 def distinct_samples(curves: Curves, Y: Array) -> Array:
-    """The indices of the samples that repeat no earlier one in both curves and responses.
+    """The indices of the samples that repeat no earlier one in curves, covariates and responses.
 
     Likelihoods and leave-one-out criteria take a bootstrap's copies for noise-free repeats,
     so they are evaluated on these samples only.
     """
-    first = first_copies(np.column_stack([first_copies(curves.matrix), Y]))
+    scalars = Encoding(curves.covariates).matrix(curves)
+    first = first_copies(np.column_stack([first_copies(curves.matrix), scalars, Y]))
     return np.flatnonzero(first == np.arange(len(first)))
 
 
@@ -47,13 +51,25 @@ def units(curves: Curves) -> Array:
     return connected_components(graph, directed=False)[1]
 
 
+def _sides(fold: Any) -> list[Array]:
+    return [np.asarray(side) if len(side) else np.arange(0) for side in fold]
+
+
 def make_folds(curves: Curves, cv: Any, random_state: Any) -> list[tuple[Array, Array]]:
-    """(training, validation) indices. `cv` is a number of folds, a splitter or such a list."""
+    """(training, validation) indices. `cv` is a number of folds, a splitter or such pairs."""
     n = len(curves)
-    if hasattr(cv, "split"):
+    if hasattr(cv, "split") and not isinstance(cv, str):
         cv = list(cv.split(curves.matrix, groups=curves.groups))
-    if isinstance(cv, list | tuple):
-        return [(np.asarray(train), np.asarray(held)) for train, held in cv]
+    if isinstance(cv, Iterable) and not isinstance(cv, str):
+        try:
+            folds = [(np.arange(n)[train], np.arange(n)[held]) for train, held in map(_sides, cv)]
+        except (TypeError, ValueError, IndexError) as error:
+            raise InputError(
+                f"cv must hold pairs of training and validation indices below {n} ({error})"
+            ) from None
+        if not folds:
+            raise InputError("cv holds no folds; a generator lasts for one fit, so pass list(cv)")
+        return folds
     if not isinstance(cv, Integral) or int(cv) < 2:
         raise InputError(f"cv must be a whole number of folds, at least 2, not {cv!r}")
     count = int(cv)

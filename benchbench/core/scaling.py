@@ -47,12 +47,22 @@ def curve_scales(curves: Curves) -> Array:
     """
     if curves.n_curves == 1:
         return np.ones(curves.shape[1])
+    if curves.has_gaps:  # from the points that were observed
+        values = np.ma.masked_invalid(curves.matrix)
+        sizes = _per_curve(np.maximum, np.abs(values).max(axis=0).filled(0), curves)
+        weights = curves.weights * values.count(axis=0)
+        squares = _per_curve(np.add, values.var(axis=0).filled(0) * weights, curves)
+        totals = np.maximum(_per_curve(np.add, weights, curves), np.finfo(float).tiny)
+        return np.repeat(_usable(np.sqrt(squares / totals), sizes), curves.lengths)
     sizes = _per_curve(np.maximum, np.abs(curves.matrix[0]), curves)
     return np.repeat(_usable(curves.spreads(), sizes), curves.lengths)
 
 
 def response_scales(Y: Array) -> Array:
-    """Each response's sample SD."""
+    """Each response's sample SD, over the samples that have it."""
+    if np.isnan(Y).any():
+        seen = (y[~np.isnan(y), None] for y in Y.T)
+        return np.array([response_scales(y)[0] if len(y) else 1.0 for y in seen])
     return _usable(Y.std(axis=0, ddof=int(len(Y) > 1)), np.abs(Y[0]))
 
 

@@ -27,11 +27,10 @@ _TOLERATED_FAILURES = 0.05
 class CheckedData(FunctionalRegressor):
     """Puts the data through the checks that every built-in method makes."""
 
+    takes_covariates = takes_gaps = takes_missing_responses = True
+
     def fit_curves(self, curves: Curves, Y: Array) -> None:
         self.curves_, self.Y_ = curves, Y
-
-    def new_curves(self, X: Any) -> Curves:
-        return self._on_training_grids(X)
 
 
 @dataclass(frozen=True, eq=False)

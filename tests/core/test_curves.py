@@ -58,7 +58,7 @@ def test_estimators_refuse_mismatched_data():
     with pytest.raises(InputError, match="12 samples but y has 11"):
         model.fit(VALUES, y[1:])
     with pytest.raises(InputError, match="first in sample 2"):
-        model.fit(VALUES, np.where(y == y[1], np.nan, y))
+        model.fit(VALUES, np.where(y == y[1], np.inf, y))
     with pytest.raises(InputError, match="differ in number or length"):
         model.fit(VALUES, y).predict(VALUES.reshape(12, 4, 2))
     table = pd.DataFrame(VALUES[:, 0], columns=["900", "902", "904", "910"])

@@ -10,7 +10,7 @@ from benchbench.core.estimator import FunctionalRegressor
 from benchbench.core.folds import units
 
 from ... import tuning
-from ...solvers.distances import Distances
+from ...solvers.distances import Distances, alike, combined, weigh_covariates
 
 
 class FNP(FunctionalRegressor):
@@ -18,7 +18,12 @@ class FNP(FunctionalRegressor):
 
     h is relative to the root mean squared distance between training samples. `bandwidth_` holds
     each response's choice by leave-one-out, in which a sample's copies and group leave with it.
+    Each covariate's standardised distance is added with a weight chosen in the same way;
+    `distance_weights_` has a row for each response, and the curves' weight first.
     """
+
+    takes_covariates = True
+    distance_weights_: Array | None = None
 
     def __init__(self, bandwidth: Any = None) -> None:
         self.bandwidth = bandwidth
@@ -29,15 +34,26 @@ class FNP(FunctionalRegressor):
         bandwidths = tuning.grid("bandwidth", given)
         self._distances, self._Y = Distances(curves), Y.copy()
         squared, labels = self._distances.squared(), units(curves)
+        extras = self._distances.of_covariates()
         if labels.any():
             squared[labels[:, None] == labels] = np.inf
-        errors = [np.sum((_smooth(squared, h, Y) - Y) ** 2, axis=0) for h in bandwidths]
-        self.bandwidth_ = bandwidths[np.argmin(errors, axis=0)]
+
+        def errors(squared: Array, bandwidths: Array) -> Array:
+            return np.array([np.sum((_smooth(squared, h, Y) - Y) ** 2, axis=0) for h in bandwidths])
+
+        coarse = bandwidths[:: 1 + len(bandwidths) // 16]
+        weights = weigh_covariates(
+            squared, extras, lambda d: errors(d, coarse).min(axis=0), Y.shape[1]
+        )
+        self.distance_weights_, self.bandwidth_ = weights, np.empty(Y.shape[1])
+        for row, members in alike(weights):
+            best = errors(combined(row, squared, extras), bandwidths).argmin(axis=0)
+            self.bandwidth_[members] = bandwidths[best[members]]
 
     def predict_curves(self, curves: Curves) -> Array:
-        squared = self._distances.squared(curves)
-        pairs = zip(self.bandwidth_, self._Y.T, strict=True)
-        return np.column_stack([_smooth(squared, h, y) for h, y in pairs])
+        each = self._distances.weighted(curves, self.distance_weights_, len(self.bandwidth_))
+        triples = zip(each, self.bandwidth_, self._Y.T, strict=True)
+        return np.column_stack([_smooth(squared, h, y) for squared, h, y in triples])
 
 
 def _smooth(squared: Array, bandwidth: float, Y: Array) -> Array:
