@@ -1,5 +1,7 @@
 """Combinations of the responses that can be fitted independently of each other."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from benchbench.core.curves import Array
@@ -13,13 +15,13 @@ def principal_axes(responses: Array) -> Targets:
     return Targets(vectors[:, values > 1e-7 * values[0]])
 
 
-def signal_axes(responses: Array, spectrum: Spectrum) -> Targets:
+def signal_axes(responses: Array, spectrum: Spectrum, groups: Sequence[Array] = ()) -> Targets:
     """Axes in order of signal to noise, which together reproduce the responses.
 
     They are the principal axes of the fitted values, once the noise has been whitened.
     """
     fit = Fit(spectrum, Targets(responses))
-    errors = fit.held_out()[0]
+    errors = fit.held_out(groups)[0]
     spreads = np.sqrt(np.mean(errors**2, axis=0))
     values, vectors = np.linalg.eigh(shrunk_correlation(errors / spreads))
     whitened = (responses / spreads) @ (vectors / np.sqrt(np.maximum(values, 1e-6)))

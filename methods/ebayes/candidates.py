@@ -9,7 +9,7 @@ from scipy.special import entr, expit
 from benchbench.core.curves import Array
 
 from .axes import principal_axes, signal_axes
-from .likelihood import Fit, Spectrum, Targets, decompose, normalise
+from .likelihood import Fit, Spectrum, Targets, normalise
 from .local import LocalPriors
 from .mixture import Mixture
 from .priors import ROUGH_KERNELS, Predictors, Prior, smooth_kernels
@@ -36,7 +36,7 @@ def fit_candidates(
     predictors: Predictors, responses: Array, samples: Samples, rng: np.random.Generator
 ) -> tuple[list[Candidate], Array]:
     """The candidates and each curve's inclusion probability. Responses are centred, of norm one."""
-    (n, m), groups = responses.shape, samples.groups
+    n, m, groups = samples.specimens.number, responses.shape[1], samples.groups
     curves = np.flatnonzero(predictors.varying).tolist()
     # With more curves than samples, all curves together hardly tell one kernel from the next.
     stride = 3 if len(curves) > n else 1
@@ -57,7 +57,7 @@ def fit_candidates(
     # One of m responses is the more likely to look like a signal by chance.
     views = [Targets(responses, np.log(m))]
     if m > 1:
-        views.append(signal_axes(responses, pilot))
+        views.append(signal_axes(responses, pilot, groups if samples.specimens.rescanned else ()))
 
     candidates = [
         _by_evidence(targets, priors[family], spectra[family], groups)
@@ -81,7 +81,7 @@ def fit_candidates(
 
 
 def _spectrum(predictors: Predictors, prior: Prior) -> Spectrum:
-    return decompose(map(predictors.features, prior), predictors.n_samples)
+    return predictors.spectrum(map(predictors.features, prior))
 
 
 def _by_evidence(

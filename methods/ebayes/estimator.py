@@ -14,6 +14,7 @@ from benchbench.core.estimator import LinearFunctionalRegressor
 from ..solvers.threads import one_thread
 from .axes import keep_constraints
 from .candidates import fit_candidates
+from .doubt import doubt
 from .priors import Predictors
 from .samples import merge_repeats
 from .stacking import Stack
@@ -28,7 +29,8 @@ class EBayes(LinearFunctionalRegressor):
 
     Besides the attributes of every linear method, a fit has:
 
-    - `coef_std_`: the pointwise posterior SD, shaped as `coef_functions_`;
+    - `coef_std_`: the pointwise posterior SD, shaped as `coef_functions_`. For a curve that is
+      probably left out, it also says how large a function the data could have missed;
     - `inclusion_probabilities_`: for each curve, the probability that it affects any response;
     - `support_`: the curves for which that exceeds one half;
     - `noise_std_`: each response's noise SD.
@@ -49,10 +51,11 @@ class EBayes(LinearFunctionalRegressor):
         seed = 0 if self.random_state is None else self.random_state
         rng = np.random.default_rng(check_random_state(seed).randint(2**31 - 1))
         samples = merge_repeats(curves, Y)
-        predictors = Predictors(samples.curves)
-        self._n_samples = len(samples.Y)
+        predictors = Predictors(samples.curves, samples.specimens)
+        self._n_samples = samples.specimens.number
         self._varying = np.ptp(samples.Y, axis=0) > 0
-        responses = (samples.Y - samples.Y.mean(axis=0))[:, self._varying]
+        centre = samples.specimens.means(samples.Y).mean(axis=0)
+        responses = (samples.Y - centre)[:, self._varying] * samples.specimens.roots
         self._scales = np.hypot.reduce(responses, axis=0)
 
         functions, spreads = np.zeros((2, curves.shape[1], Y.shape[1]))
@@ -64,6 +67,7 @@ class EBayes(LinearFunctionalRegressor):
                 candidates, inclusion = fit_candidates(predictors, responses, samples, rng)
             self._stack = Stack(predictors, candidates, samples.counts)
             mean, variance = self._stack.moments()
+            variance += doubt(predictors, inclusion, mean**2 + variance, self._stack)
             units = predictors.to_user_units[:, None] * self._scales
             functions[:, self._varying] = keep_constraints(mean, responses) * units
             spreads[:, self._varying] = np.sqrt(variance) * units
@@ -77,21 +81,13 @@ class EBayes(LinearFunctionalRegressor):
         self.inclusion_probabilities_ = inclusion
         self.support_ = inclusion > 0.5
 
-    def predict(self, X: Any, return_std: bool = False) -> Any:
-        """Predictions, shaped as the y given to `fit`.
-
-        With `return_std`, also the SD of a new observation around them, noise included.
-        """
-        curves = self._on_training_grids(X)
-        predictions = self._like_y(self.predict_curves(curves))
-        if not return_std:
-            return predictions
+    def predict_std_curves(self, curves: Curves) -> Array:
         signal = np.zeros((len(curves), len(self.noise_std_)))
         if self._stack is not None:
             variance = self._stack.moments(self._stack.predictors.standardise(curves))[1]
             signal[:, self._varying] = np.sqrt(variance) * self._scales
         with_intercept = self.noise_std_ * np.sqrt(1 + 1 / self._n_samples)
-        return predictions, self._like_y(np.hypot(signal, with_intercept))
+        return np.hypot(signal, with_intercept)
 
     def coef_bands(self, level: float = 0.95) -> list[tuple[Array, Array]]:
         """For each curve, the lower and upper pointwise band of its coefficient function."""

@@ -6,6 +6,10 @@ of the prior's features. With K = U diag(d) U' and the prior 1/s on the noise va
     log p(y | g) = -sum log(1 + g d) / 2 - (n - 1) log(y' (I + g K)^-1 y) / 2 + constant.
 
 One decomposition therefore serves every target and every gain g.
+
+The scans of one specimen share their response, so their contrasts are zero by construction. They
+tell what the coefficients must ignore, but are no evidence of a good fit. The likelihood is
+conditioned on them: their own log determinant is taken off, and n counts specimens.
 """
 
 from collections.abc import Iterable, Sequence
@@ -14,6 +18,8 @@ from typing import NamedTuple
 import numpy as np
 
 from benchbench.core.curves import Array
+
+from .samples import Specimens
 
 # The prior ratio of signal variance to noise variance: zero, or Cauchy on the log scale.
 _LOG_RATIOS = np.arange(-4, 26, 1 / 3)
@@ -47,11 +53,23 @@ class Spectrum(NamedTuple):
 
     values: Array
     vectors: Array
+    # Both None unless some specimens have several scans. `within` is of their contrasts alone.
+    specimens: Specimens | None = None
+    within: "Spectrum | None" = None
+
+    @property
+    def n_specimens(self) -> int:
+        return len(self.vectors) if self.specimens is None else self.specimens.number
+
+    @property
+    def roots(self) -> Array:
+        """(samples, 1): the column of the intercept."""
+        return np.ones((len(self.vectors), 1)) if self.specimens is None else self.specimens.roots
 
     @property
     def gains(self) -> Array:
         """The gain g for each of `RATIOS`."""
-        return RATIOS * len(self.vectors) / (self.values.sum() or 1.0)
+        return RATIOS * self.n_specimens / (self.values.sum() or 1.0)
 
     def dual(self) -> Array:
         """D, such that the columns of Z' D are the unit eigenvectors of Z' Z."""
@@ -60,7 +78,9 @@ class Spectrum(NamedTuple):
         return (vectors * np.sign(triangle.diagonal()))[:, ::-1] / np.sqrt(self.values)
 
 
-def decompose(pieces: Iterable[Array], n_samples: int) -> Spectrum:
+def decompose(
+    pieces: Iterable[Array], n_samples: int, specimens: Specimens | None = None
+) -> Spectrum:
     """The spectrum of Z Z', where Z is the pieces side by side; works on the smaller side."""
     held, width, gram = [np.empty((n_samples, 0))], 0, None
     for piece in pieces:
@@ -77,7 +97,12 @@ def decompose(pieces: Iterable[Array], n_samples: int) -> Spectrum:
     kept = values > 1e-14 * values.max(initial=0)  # the rest is rounding error
     kept[: max(0, len(values) - n_samples + 1)] = False  # centring takes one dimension
     values, vectors = values[kept], vectors[:, kept]
-    return Spectrum(values, features @ (vectors / np.sqrt(values)) if gram is None else vectors)
+    if gram is None:
+        vectors = features @ (vectors / np.sqrt(values))
+    if specimens is None or not specimens.rescanned:
+        return Spectrum(values, vectors)
+    contrasts = (vectors - specimens.means(vectors)[specimens.labels]) * np.sqrt(values)
+    return Spectrum(values, vectors, specimens, decompose([contrasts], n_samples))
 
 
 def normalise(log_weights: Array) -> tuple[Array, Array]:
@@ -97,7 +122,7 @@ class Fit:
     def __init__(self, spectrum: Spectrum, targets: Targets) -> None:
         self.spectrum = spectrum
         self._targets = targets.values
-        self.n_contrasts = len(targets.values) - 1
+        self.n_contrasts = spectrum.n_specimens - 1
         self.scores = spectrum.vectors.T @ targets.values
         self._outside = targets.values - spectrum.vectors @ self.scores
         # (gains, rank): the share of each score that is left in the residual.
@@ -106,6 +131,9 @@ class Fit:
         self.log_likelihood = 0.5 * (
             np.log(self._left).sum(axis=1)[:, None] - self.n_contrasts * np.log(self._squares)
         )
+        if spectrum.within is not None:
+            self._within = spectrum.gains[:, None] * spectrum.within.values
+            self.log_likelihood += 0.5 * np.log1p(self._within).sum(axis=1)[:, None]
         self.gain_weights, self.evidence = normalise(self.log_likelihood + targets.log_prior)
 
     @property
@@ -139,11 +167,12 @@ class Fit:
 
         With `counts`, the samples are weighted by them; the gains stay as they were learnt.
         """
-        values, vectors = self.spectrum
+        values, vectors, ones = self.spectrum.values, self.spectrum.vectors, self.spectrum.roots
         if counts is None:
             return self.shrinkage * self.scores / np.sqrt(values)[:, None]
         root = np.sqrt(counts / counts.mean())[:, None]
-        features = root * (vectors - np.average(vectors, axis=0, weights=counts)) * np.sqrt(values)
+        centre = np.average(vectors / ones, axis=0, weights=counts * ones[:, 0] ** 2)
+        features = root * (vectors - ones * centre) * np.sqrt(values)
         left, sizes, right = np.linalg.svd(features, full_matrices=False)
         gains = self.spectrum.gains[:, None]
         filters = (gains * sizes / (1 + gains * sizes**2)).T @ self.gain_weights
@@ -154,19 +183,23 @@ class Fit:
 
         Each of `groups` is a (count, size) array whose rows are left out as a whole.
         """
-        vectors, n = self.spectrum.vectors, self.n_contrasts + 1
+        vectors, ones, n = self.spectrum.vectors, self.spectrum.roots, self.n_contrasts + 1
         left, residuals, squares = self._left.T @ self.gain_weights, self.residuals, self.squares
-        beyond = np.maximum(1 - 1 / n - (vectors**2).sum(axis=1), 0)
+        beyond = np.maximum(1 - ones[:, 0] ** 2 / n - (vectors**2).sum(axis=1), 0)
         precision = beyond[:, None] + vectors**2 @ left
         errors = residuals / precision
-        log_determinant, removed, sizes = np.log(precision), errors * residuals, np.ones((n, 1))
+        log_determinant, removed, sizes = np.log(precision), errors * residuals, ones**2
         for rows in groups:
-            sizes[rows] = rows.shape[1]
+            sizes[rows] = (ones[rows] ** 2).sum(axis=1, keepdims=True)
             for target, shrinkage in enumerate(self.shrinkage.T):
-                hat_root = np.insert(vectors[rows] * np.sqrt(shrinkage), 0, n**-0.5, axis=2)
+                hat_root = np.dstack([ones[rows] * n**-0.5, vectors[rows] * np.sqrt(shrinkage)])
                 own = residuals[rows, target]
                 errors[rows, target], log_determinant[rows, target] = _leave_out(hat_root, own)
                 removed[rows, target] = (errors[rows, target] * own).sum(axis=1, keepdims=True)
+                if (within := self.spectrum.within) is not None:
+                    kept = self.gain_weights[:, target] @ (self._within / (1 + self._within))
+                    hat_root = within.vectors[rows] * np.sqrt(kept)
+                    log_determinant[rows, target] -= _leave_out(hat_root, own)[1]
         rest = np.log(np.maximum(1 - removed / squares, 1e-12))
         return errors, 0.5 * (log_determinant - sizes * np.log(squares) + (n - 1 - sizes) * rest)
 

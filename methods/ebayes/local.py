@@ -13,6 +13,7 @@ from benchbench.core.curves import Array
 from .likelihood import Fit, Targets, decompose
 from .mixture import Mixture
 from .priors import BUMPS, Predictors, Prior, Term
+from .samples import Specimens
 
 _ITERATIONS = 8
 _FOLDS = 5
@@ -52,11 +53,19 @@ class LocalPriors:
         self.edges = np.cumsum([piece.shape[1] for piece in pieces])[:-1]
         self.features = np.hstack(pieces)
         self.folds = labels % _FOLDS
+        self.predictors = predictors
+
+    def _learn(self, targets: Targets, rows: Array | slice = slice(None)) -> Array:
+        """The variances, from the specimens of these rows, each as the mean of its scans."""
+        labels = self.predictors.specimens.labels[rows]
+        specimens = Specimens(np.unique(labels, return_inverse=True)[1])
+        parts = (self.features[rows], targets.values[rows])
+        return learn_variances(*(specimens.means(part / specimens.roots) for part in parts))
 
     def evidence(self, targets: Targets) -> float:
         """The log Bayes factor with variances learnt on all samples, less a cost for their use."""
-        variances = learn_variances(self.features, targets.values)
-        fit = Fit(decompose([self.features * np.sqrt(variances)], len(self.features)), targets)
+        variances = self._learn(targets)
+        fit = Fit(self.predictors.spectrum([self.features * np.sqrt(variances)]), targets)
         return float(fit.evidence.sum() - _COST * fit.shrinkage.sum(axis=0).max())
 
     def cross_fit(
@@ -67,8 +76,8 @@ class LocalPriors:
         Only the variances are learnt without a fold, from `teacher`; the fits use all samples.
         """
         folds = [self.folds == k for k in np.unique(self.folds)]
-        learnt = [learn_variances(self.features[~held], teacher.values[~held]) for held in folds]
-        spectra = [decompose([self.features * np.sqrt(v)], len(self.features)) for v in learnt]
+        learnt = [self._learn(teacher, ~held) for held in folds]
+        spectra = [self.predictors.spectrum([self.features * np.sqrt(v)]) for v in learnt]
         results = []
         for targets in views:
             fits = [Fit(spectrum, targets) for spectrum in spectra]

@@ -4,7 +4,7 @@ A prior writes b_j = root @ a with standard normal a. The integral of X_j b_j is
 `features @ a`, with features = X_j diag(weights) root.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from functools import lru_cache
 from typing import Any, NamedTuple
 
@@ -12,6 +12,9 @@ import numpy as np
 from scipy.sparse import diags_array
 
 from benchbench.core.curves import Array, Block, Curves, cell_weights
+
+from .likelihood import Spectrum, decompose
+from .samples import Specimens
 
 _MAX_KNOTS = 512
 _SHAPES = {
@@ -96,12 +99,13 @@ def _bumps(positions: Array) -> Array:
 class Predictors:
     """The training curves, centred, each divided by its spread, times the integration weights."""
 
-    def __init__(self, curves: Curves) -> None:
+    def __init__(self, curves: Curves, specimens: Specimens | None = None) -> None:
+        self.specimens = specimens or Specimens(np.arange(len(curves)))
         self.n_samples, self.n_curves = len(curves), curves.n_curves
         self.blocks = curves.blocks
         self.n_points = int(curves.lengths.max())
         self._block_of = np.repeat(range(len(self.blocks)), [b.n_curves for b in self.blocks])
-        self._mean = curves.matrix.mean(axis=0)
+        self._mean = self.specimens.means(curves.matrix).mean(axis=0)
         spreads = curves.spreads()
         self.varying = spreads > 0
         inverse = np.divide(1, spreads, out=np.zeros_like(spreads), where=self.varying)
@@ -109,11 +113,16 @@ class Predictors:
         self.to_user_units = np.repeat(inverse, curves.lengths)
         self._factors = self.to_user_units * curves.weights
         self.matrix = self.standardise(curves)
+        self.matrix *= self.specimens.roots
 
     def standardise(self, curves: Curves) -> Array:
         matrix = curves.matrix - self._mean
         matrix *= self._factors
         return matrix
+
+    def spectrum(self, pieces: Iterable[Array]) -> Spectrum:
+        """The spectrum of these features of the training samples, side by side."""
+        return decompose(pieces, self.n_samples, self.specimens)
 
     def all_curves(self, kernel: Kernel) -> Prior:
         """The same prior for every curve, in terms small enough to be handled one at a time."""

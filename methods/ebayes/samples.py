@@ -5,7 +5,37 @@ from typing import NamedTuple
 import numpy as np
 
 from benchbench.core.curves import Array, Curves
-from benchbench.core.folds import distinct_samples, first_copies, units
+from benchbench.core.folds import first_copies, units
+
+
+class Specimens(NamedTuple):
+    """A label 0, 1, ... for each sample, shared by the scans of one specimen.
+
+    Each of a specimen's k scans is multiplied by k^(-1/2), so that together they count once.
+    """
+
+    labels: Array
+
+    @property
+    def number(self) -> int:
+        return int(self.labels.max()) + 1
+
+    @property
+    def rescanned(self) -> bool:
+        return self.number < len(self.labels)
+
+    @property
+    def roots(self) -> Array:
+        """(samples, 1): what each sample is multiplied by."""
+        return np.bincount(self.labels)[self.labels, None] ** -0.5
+
+    def means(self, values: Array) -> Array:
+        """A row for each specimen: the mean of its scans."""
+        if not self.rescanned:
+            return values
+        totals = np.zeros((self.number, values.shape[1]))
+        np.add.at(totals, self.labels, values)
+        return totals / np.bincount(self.labels)[:, None]
 
 
 class Samples(NamedTuple):
@@ -15,6 +45,7 @@ class Samples(NamedTuple):
     counts: Array | None
     # A label 0, 1, ... shared by the samples that are held out together.
     labels: Array
+    specimens: Specimens
 
     @property
     def groups(self) -> list[Array]:
@@ -25,24 +56,19 @@ class Samples(NamedTuple):
 
 
 def merge_repeats(curves: Curves, Y: Array) -> Samples:
-    """Averages the curves of samples that share their responses and their curves or group.
+    """Keeps one of each set of copies, and finds the scans that share a group and their responses.
 
-    Such samples are copies, or several scans with one reference value. Left apart, they would
-    agree perfectly and drive the noise variance to zero.
+    Taken as independent, such samples would agree perfectly and drive the noise variance to zero.
     """
     labels, counts = units(curves), None
-    first = first_copies(np.column_stack([labels, Y]))
-    n_kept, n_levels = len(np.unique(first)), len(np.unique(first_copies(Y)))
-    if n_kept > labels.max() + 1 and n_kept >= 2 * n_levels:
-        # Responses such as classes or ratings agree by chance, so only copies are repeats.
-        first = first_copies(np.column_stack([first_copies(curves.matrix), Y]))
-    rows, merged, sizes = np.unique(first, return_inverse=True, return_counts=True)
+    first = first_copies(np.column_stack([first_copies(curves.matrix), Y]))
+    rows, sizes = np.unique(first, return_counts=True)
     if len(rows) < len(Y):
-        shifts = np.zeros((len(rows), curves.shape[1]))  # from the first, so copies stay exact
-        np.add.at(shifts, merged, curves.matrix - curves.matrix[first])
-        copies = sizes / np.bincount(merged[distinct_samples(curves, Y)])
-        counts = copies if np.ptp(copies) else None
-        curves = curves.with_matrix(curves.matrix[rows] + shifts / sizes[:, None])
-        Y, labels = Y[rows], labels[rows]
+        counts = sizes.astype(float) if np.ptp(sizes) else None
+        curves, Y, labels = curves[rows], Y[rows], labels[rows]
+    scans = np.unique(first_copies(np.column_stack([labels, Y])), return_inverse=True)[1]
+    specimens, n_levels = Specimens(scans), len(np.unique(first_copies(Y)))
+    if specimens.number > labels.max() + 1 and specimens.number >= 2 * n_levels:
+        specimens = Specimens(np.arange(len(Y)))  # classes or ratings agree by chance
     # A single group cannot be held out.
-    return Samples(curves, Y, counts, labels if labels.any() else np.arange(len(Y)))
+    return Samples(curves, Y, counts, labels if labels.any() else specimens.labels, specimens)

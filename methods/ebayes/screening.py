@@ -31,7 +31,7 @@ class Screen:
     """Holds each curve's leading features, rotated to be orthogonal within the curve."""
 
     def __init__(self, predictors: Predictors, n_levels: int) -> None:
-        n = predictors.n_samples
+        n, n_specimens = predictors.n_samples, predictors.specimens.number
         ranks = {min(level, n_levels - 1): rank for level, rank in _RANK_OF_LEVEL.items()}
         self.levels = np.array(list(ranks))
         self.varying = predictors.varying
@@ -42,7 +42,7 @@ class Screen:
                 part = predictors.features(term).reshape(n, term.stop - term.start, -1)
                 part = np.ascontiguousarray(part[:, :, : 3 * rank // 2].transpose(1, 0, 2))
                 values, vectors = np.linalg.eigh(part.mT @ part)
-                spreads = np.sqrt(np.maximum(values.sum(axis=1) / n, 1e-300))
+                spreads = np.sqrt(np.maximum(values.sum(axis=1) / n_specimens, 1e-300))
                 part = part @ vectors[:, :, ::-1][:, :, :rank] / spreads[:, None, None]
                 rows = slice(first, first + part.shape[2])
                 features[:, rows, term.start : term.stop] = part.transpose(1, 2, 0)

@@ -7,7 +7,7 @@ from scipy.special import gammaln
 
 from benchbench.core.curves import Array
 
-from .likelihood import Fit, Targets, decompose, normalise
+from .likelihood import Fit, Targets, normalise
 from .priors import Kernel, Predictors, Prior, Term, smooth_kernels
 
 # The prior probability of k curves falls by this factor with each curve.
@@ -42,7 +42,7 @@ class SetPosterior:
         self.predictors, self.targets = predictors, targets
         self.kernels = smooth_kernels(predictors.n_points)
         self.n_candidates = int(predictors.varying.sum())
-        self.max_size = min(self.n_candidates, max(1, predictors.n_samples // 3))
+        self.max_size = min(self.n_candidates, max(1, predictors.specimens.number // 3))
         # The curves' levels scatter around a common one, which is equally likely to be any.
         levels = np.arange(len(self.kernels))
         self._scatter = normalise(-0.8 * np.abs(levels[:, None] - levels))[0]
@@ -52,7 +52,7 @@ class SetPosterior:
         """Features that explain a variance of one, and the weight that makes them so."""
         if (curve, kernel) not in self._features:
             features = self.predictors.features(Term(curve, curve + 1, kernel))
-            weight = len(features) / max(np.sum(features**2), 1e-20)
+            weight = self.predictors.specimens.number / max(np.sum(features**2), 1e-20)
             self._features[curve, kernel] = features * np.sqrt(weight), weight
         return self._features[curve, kernel]
 
@@ -80,7 +80,7 @@ class SetPosterior:
             self._unit_features(j, self.kernels[level])[0] * np.exp(log_weight / 2)
             for j, (level, log_weight) in members.items()
         )
-        fit = Fit(decompose(pieces, self.predictors.n_samples), self.targets)
+        fit = Fit(self.predictors.spectrum(pieces), self.targets)
         score = fit.evidence.sum() + self.log_size_prior(len(members))
         levels = [member.level for member in members.values()]
         of_levels = normalise(np.log(self._scatter[levels]).sum(axis=0))[1]

@@ -25,8 +25,9 @@ class Stack:
         ]
         residuals = sum(w * part.residuals() for parts, w in self.used for part in parts)
         # A held-out error exceeds the noise by the factor that the residual falls short of it.
-        held_out = (self.weights[:, None] * errors).sum(axis=0)
-        self.noise = np.abs(held_out * residuals).mean(axis=0)
+        self.held_out = (self.weights[:, None] * errors).sum(axis=0)
+        self.noise = np.abs(self.held_out * residuals).sum(axis=0) / predictors.specimens.number
+        self.residuals = residuals
 
     def moments(self, new: Array | None = None) -> tuple[Array, Array]:
         """Mean and variance of the coefficient functions, or of the signal of `new` samples."""

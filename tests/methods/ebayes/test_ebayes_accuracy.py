@@ -31,6 +31,15 @@ def test_intervals_and_bands_cover(design, count):
     assert np.mean(bands) > 0.85
 
 
+def test_bands_allow_for_weak_curves_that_were_missed():
+    covered = []
+    for model, data in fits(Sim3(sigma=1, n_test=1), 3):
+        lower, upper = np.hstack(model.coef_bands())
+        inside = (lower <= data.true_coefficients) & (data.true_coefficients <= upper)
+        covered += list(inside.reshape(50, -1)[data.true_support & ~model.support_])
+    assert len(covered) >= 3 and np.mean(covered) > 0.88
+
+
 @pytest.mark.parametrize("design", [Sim3(sigma=0.01, n_test=50), Sim4(sigma=0.01, m=1, n_test=20)])
 def test_no_error_floor_and_the_true_curves(design):
     [(model, data)] = results = list(fits(design, 1))

@@ -132,10 +132,20 @@ def test_scans_of_one_specimen_count_once():
     np.testing.assert_allclose(model.noise_std_, EBayes().fit(X, Y).noise_std_, rtol=0.05)
 
 
+def test_what_differs_between_scans_is_learnt_to_be_ignored():
+    """Each specimen is scanned at the same temperatures, so the means hide their effect."""
+    rng = np.random.default_rng(0)
+    amounts, shapes = rng.standard_normal((40, 3)).repeat(4, axis=0), rng.standard_normal((4, 30))
+    drift = np.tile([-3, -1, 1, 3], 40)[:, None] * (shapes[0] + shapes[3])
+    X, y = amounts @ shapes[:3] + drift + rng.normal(0, 0.01, (160, 30)), amounts[:, 0]
+    model = EBayes().fit(Curves(X[:100], groups=np.arange(100) // 4), y[:100])
+    assert np.mean((model.predict(X[100:]) - y[100:]) ** 2) < 1e-4
+
+
 def test_equal_classes_within_a_group_are_not_repeats():
     X, Y = sample(m=1)
     samples = merge_repeats(Curves(X, groups=np.arange(40) // 8), np.sign(Y))
-    assert len(samples.Y) == 40
+    assert samples.specimens.number == 40
     np.testing.assert_array_equal(samples.groups, [np.arange(40).reshape(5, 8)])
 
 

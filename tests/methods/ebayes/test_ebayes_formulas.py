@@ -11,6 +11,7 @@ from benchbench.methods.ebayes.likelihood import RATIOS, Fit, Targets, decompose
 from benchbench.methods.ebayes.mixture import Mixture
 from benchbench.methods.ebayes.priors import WHITE, Kernel, Predictors, Term, kernel_root
 from benchbench.methods.ebayes.sampler import run_chain
+from benchbench.methods.ebayes.samples import Specimens
 from benchbench.methods.ebayes.sets import SIZE_DECAY, WEIGHT_SD, SetPosterior
 from benchbench.methods.ebayes.stacking import stacking_weights
 
@@ -55,6 +56,21 @@ def test_likelihood_and_evidence(width):
     np.testing.assert_allclose(fit.log_likelihood, dense, atol=1e-3)
     np.testing.assert_allclose(np.exp(targets.log_prior).sum(axis=0), 1)
     np.testing.assert_allclose(fit.evidence, logsumexp(dense + targets.log_prior, 0), atol=1e-5)
+
+
+@NARROW_AND_WIDE
+def test_the_likelihood_of_scans_is_conditional_on_their_contrasts(width):
+    specimens = Specimens(np.repeat(np.arange(10), [1, 2, 3, 4, 1, 2, 3, 4, 2, 2]))
+    Z, Y = regression(width)
+    means = specimens.means(Z) - specimens.means(Z).mean(axis=0)
+    Z, y = Z - specimens.means(Z).mean(axis=0), centred_unit(specimens.means(Y))[:, :1]
+    spectrum = decompose([Z * specimens.roots], N, specimens)
+    fit = Fit(spectrum, Targets(y[specimens.labels] * specimens.roots))
+    contrasts = (Z - means[specimens.labels]) * specimens.roots
+    for gain, ours in zip(spectrum.gains[1:40], fit.log_likelihood[1:40, 0], strict=True):
+        prior = np.linalg.inv(np.eye(width) / gain + contrasts.T @ contrasts)
+        dense = restricted_log_likelihood(np.eye(10) + means @ prior @ means.T, y[:, 0])
+        assert ours == pytest.approx(dense, abs=1e-6)
 
 
 @NARROW_AND_WIDE
