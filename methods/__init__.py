@@ -30,6 +30,13 @@ _CATALOGUE: dict[str, list[tuple[str, str, str, dict[str, Any]]]] = {
         ("wwLasso", "wlasso:WWLasso", "Weighted Lasso on wavelets", _SELECTOR),
         ("FPCA+gLasso", "fpca_group:FPCAGroupLasso", "Group Lasso on FPCA scores", _SELECTOR),
         ("FPCA+gSCAD", "fpca_group:FPCAGroupSCAD", "Group SCAD on FPCA scores", _SELECTOR),
+        ("forward-splines", "forward_splines:ForwardSplines", "Forward selection", _SELECTOR),
+    ],
+    "baselines.tuned": [
+        ("tuned-pls", "pls:TunedPLS", "PLS with its preprocessing tuned", {}),
+        ("tuned-ridge", "ridge:TunedRidge", "Ridge with its preprocessing tuned", {}),
+        ("tuned-kernel", "ridge:TunedKernel", "Kernel ridge with its preprocessing tuned", {}),
+        ("extra-trees", "trees:ExtraTrees", "Extra trees on the curves and their slopes", {}),
     ],
     "baselines.general": [
         ("pls", "pls:PLS", "Partial least squares for each response", _LINEAR),

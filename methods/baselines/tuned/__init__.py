@@ -1,1 +1,1 @@
-"""A practitioner's baselines, each with its preprocessing tuned."""
+"""A practitioner's baselines: each chooses its own preprocessing on the training samples."""

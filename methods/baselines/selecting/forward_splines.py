@@ -1,0 +1,103 @@
+"""Forward selection of curves, with least squares on a few B-splines for each."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+from scipy.special import gammaln
+
+from benchbench.core.curves import Array, Curves
+from benchbench.core.estimator import LinearFunctionalRegressor
+from benchbench.core.folds import distinct_samples
+from benchbench.core.scaling import response_scales
+
+from ... import tuning
+from ...solvers.spectrum import centred
+from ...solvers.splines import spline_basis, standard_integrals
+from ...solvers.threads import one_thread
+
+# A curve may pay off only together with others, so the search goes on past this many bad steps.
+_PATIENCE = 3
+
+
+class Selection(NamedTuple):
+    criterion: float
+    curves: list[int]
+
+
+class ForwardSplines(LinearFunctionalRegressor):
+    """Adds the curve that lowers the residuals most, and keeps the step with the least extended BIC
+
+        n sum_r log RSS_r + m c log n + 2 gamma log C(p, k)
+
+    (Chen and Chen 2008), for m responses and k of the p curves, with c coefficients for each
+    response. It also chooses `n_basis_`, the number of cubic B-splines, and keeps c within n / 2.
+    `order_` lists the chosen curves as they entered, and `support_` marks them.
+
+    >>> rng = np.random.default_rng(0)
+    >>> X = rng.standard_normal((60, 20, 16))
+    >>> y = X[:, 7].mean(axis=1) + X[:, 3].mean(axis=1) / 2 + 0.01 * rng.standard_normal(60)
+    >>> ForwardSplines().fit(X, y).order_
+    array([7, 3])
+    """
+
+    def __init__(self, n_basis: Any = (4, 5, 6, 8, 10, 14, 20), *, gamma: float = 1.0) -> None:
+        self.n_basis = n_basis
+        self.gamma = gamma
+
+    def fit_curves(self, curves: Curves, Y: Array) -> None:
+        tuning.require_samples(curves, 2)
+        sizes = tuning.counts("n_basis", self.n_basis).tolist()
+        tuning.whole("n_basis", sizes[0], 4)
+        gamma = tuning.number("gamma", self.gamma, zero=True)
+        responses = centred(Y)
+        # A copy of a sample, as in a bootstrap resample, is no further evidence.
+        rows = distinct_samples(curves, Y)
+        varying = centred(Y[rows][:, np.ptp(Y, axis=0) > 0])
+        varying /= response_scales(varying)
+        with one_thread():
+            found = [select(_integrals(size, curves[rows]), varying, gamma) for size in sizes]
+        best = int(np.argmin(np.round([selection.criterion for selection in found], 6)))
+        self.n_basis_, chosen = sizes[best], found[best].curves
+        self.order_ = np.array(chosen, dtype=int)
+        self.support_ = np.isin(np.arange(curves.n_curves), chosen)
+
+        design = _integrals(self.n_basis_, curves)[chosen]
+        norms = np.linalg.norm(design, axis=(1, 2))[:, None, None]
+        design = (design / norms).swapaxes(0, 1).reshape(len(Y), -1)
+        solution = np.linalg.lstsq(design, responses, rcond=1e-7)[0]
+        coefficients = np.zeros((curves.n_curves, self.n_basis_, Y.shape[1]))
+        coefficients[chosen] = solution.reshape(-1, *coefficients.shape[1:]) / norms
+        functions = spline_basis(self.n_basis_).functions(curves, coefficients)
+        self.set_coefficients(curves, Y, functions)
+
+
+def _integrals(size: int, curves: Curves) -> Array:
+    """(curves, samples, size)"""
+    return np.ascontiguousarray(standard_integrals(spline_basis(size), curves)[0].swapaxes(0, 1))
+
+
+def select(integrals: Array, responses: Array, gamma: float) -> Selection:
+    """The best step of the forward search. Overwrites `integrals` with what the steps leave."""
+    (p, n, _), m = integrals.shape, responses.shape[1]
+    floors = 1e-14 * np.einsum("jik,jik->j", integrals, integrals)[:, None]
+    residuals, used, exact = responses.copy(), 0, 1e-12 * n
+    chosen: list[int] = []
+    best = Selection(n * np.log(np.sum(residuals**2, axis=0) + exact).sum(), [])
+    while m and len(chosen) < min(p, len(best.curves) + _PATIENCE):
+        values, vectors = np.linalg.eigh(integrals.mT @ integrals)
+        roots = vectors / np.sqrt(np.where(values > floors, values, np.inf))[:, None]
+        ranks = np.sum(values > floors, axis=1)
+        explained = np.sum((roots.mT @ (integrals.mT @ residuals)) ** 2, axis=1)
+        squares = np.maximum(np.sum(residuals**2, axis=0) - explained, 0) + exact
+        criteria = n * np.log(squares).sum(axis=1) + m * (used + ranks) * np.log(n)
+        criteria[(ranks == 0) | (used + ranks > n / 2)] = np.inf
+        j = int(criteria.argmin())
+        if np.isinf(criteria[j]):
+            break
+        chosen, used, basis = [*chosen, j], used + ranks[j], integrals[j] @ roots[j]
+        sets = gammaln(p + 1) - gammaln(len(chosen) + 1) - gammaln(p - len(chosen) + 1)
+        best = min(best, Selection(criteria[j] + 2 * gamma * sets, chosen))
+        residuals -= basis @ (basis.T @ residuals)
+        integrals -= basis @ (basis.T @ integrals)
+        integrals[j] = 0
+    return best
