@@ -94,18 +94,41 @@ def _learn(values: Array, positions: Array) -> CurveModel:
 
     if np.isnan(values).any():
         start = _stationary(shown, positions)
-        n_smooth, trial, error = _best(_steps(start, shown), _SMOOTH_STEPS, shown, values)
-        n_free, free, free_error = _best(_free_steps(trial, shown), _FREE_STEPS, shown, values)
+        n_smooth, trial = _best(_steps(start, shown), _SMOOTH_STEPS, shown, values)
+        tuning, error = _calibrate(trial, shown, values)
+        freed = _free_steps(_tuned(trial, *tuning), shown)
+        n_free, free = _best(freed, _FREE_STEPS, shown, values)
+        free_tuning, free_error = _calibrate(free, shown, values)
         model = next(islice(_steps(start, values), n_smooth, None))
         if free_error < 0.95 * error:  # a near tie goes to the simpler model
-            trial, model = free, next(islice(_free_steps(model, values), n_free, None))
+            model = next(islice(_free_steps(_tuned(model, *tuning), values), n_free, None))
+            tuning = free_tuning
     else:
         count = len(values) // 4
         trial, model = _principal(values[count:], positions), _principal(values, positions)
-        shown, values = shown[: max(1, count)], values[: max(1, count)]
-    inflation, share, reach = _calibrate(trial, shown, values)
-    mean = model.mean + observed.mean() / scale
-    return CurveModel(positions, mean, model.loadings, model.noise * inflation, share, reach, scale)
+        tuning, _ = _calibrate(trial, shown[: max(1, count)], values[: max(1, count)])
+    return replace(_tuned(model, *tuning), mean=model.mean + observed.mean() / scale, scale=scale)
+
+
+def _tuned(model: CurveModel, inflation: float, share: float, reach: float) -> CurveModel:
+    return replace(model, noise=model.noise * inflation, share=share, reach=reach)
+
+
+def _detail(errors: Array, seen: Array, positions: Array) -> Array:
+    """What the samples' errors share at each point, shrunk by how much of it may be chance."""
+    counts = seen.sum(axis=0)
+    known = counts > 0
+    means = errors.sum(axis=0) / np.maximum(counts, 1)
+    freedom = counts.sum() - known.sum()
+    if freedom < 10:
+        return np.zeros(len(positions))
+    within = np.sum(np.where(seen, errors - means, 0) ** 2) / freedom
+    between = (counts @ means**2 - known.sum() * within) / counts.sum()
+    if between <= 0:
+        return np.zeros(len(positions))
+    shrunk = means[known] * between / (between + within / counts[known])
+    order = np.argsort(positions[known])
+    return np.interp(positions, positions[known][order], shrunk[order])
 
 
 def _hide(seen: Array, rng: np.random.Generator) -> Array:
@@ -125,13 +148,14 @@ def _sums(seen: Array, matrices: Array) -> Array:
 
 
 def _stationary(values: Array, positions: Array) -> CurveModel:
-    """The likeliest of a few Matérn processes with a random level, around a smooth mean."""
+    """The likeliest of a few Matérn processes with a random level, around the mean."""
     size = min(_SPLINES, max(4, len(positions)))
     knots = np.r_[0, 0, 0, np.linspace(0, 1, size - 2), 1, 1, 1]
     splines, seen = BSpline(knots, np.eye(size), 3)(positions), ~np.isnan(values)
     bends = np.diff(np.eye(size), axis=0)
     gram = splines.T @ (seen.sum(axis=0)[:, None] * splines) + 0.3 * bends.T @ bends
     mean = splines @ np.linalg.lstsq(gram, splines.T @ np.nansum(values, axis=0))[0]
+    mean += _detail(np.where(seen, values - mean, 0), seen, positions)
     squares = np.nansum((values - mean) ** 2)
     variance = max(squares / max(1, seen.sum()), _LEAST_NOISE)
     grams, pulls = CurveModel(positions, mean, splines, 1).evidence(values)
@@ -163,7 +187,7 @@ def _principal(values: Array, positions: Array) -> CurveModel:
 
 
 def _free_steps(smooth: CurveModel, values: Array) -> Iterator[CurveModel]:
-    completed = np.where(np.isnan(values), smooth.expected(values), values)
+    completed = np.where(np.isnan(values), smooth.filled(values), values)
     return _steps(_principal(completed, smooth.positions), values, free=True)
 
 
@@ -185,6 +209,8 @@ def _steps(model: CurveModel, values: Array, free: bool = False) -> Iterator[Cur
             gradient = (errors.T @ terms)[..., None] - doubts[:, :, 1:] @ loadings[..., None]
             step = np.linalg.solve(moments + np.eye(terms.shape[1]), gradient)[..., 0]
             mean, loadings = mean + step[:, 0], loadings + step[:, 1:]
+        else:
+            mean = mean + _detail(errors, seen, model.positions)
         centre = scores.mean(axis=0)
         moment = (scores - centre).T @ (scores - centre) + spreads.sum(axis=0) + identity
         root = np.linalg.cholesky(moment / (len(scores) + 1))
@@ -194,8 +220,8 @@ def _steps(model: CurveModel, values: Array, free: bool = False) -> Iterator[Cur
 
 def _best(
     models: Iterator[CurveModel], most: int, shown: Array, values: Array
-) -> tuple[int, CurveModel, float]:
-    """The place of the model that best predicts the hidden points, the model, and its error."""
+) -> tuple[int, CurveModel]:
+    """The model that best predicts the hidden points, after its place."""
     hidden, tried = np.isnan(shown) & ~np.isnan(values), []
     best = 0
     for count, model in enumerate(islice(models, most)):
@@ -204,20 +230,20 @@ def _best(
             best = count
         if count >= best + _PATIENCE:
             break
-    return best, *tried[best]
+    return best, tried[best][0]
 
 
-def _calibrate(model: CurveModel, shown: Array, values: Array) -> tuple[float, float, float]:
-    """A factor for the noise, and `share` and `reach`: near errors are seldom independent."""
+def _calibrate(model: CurveModel, shown: Array, values: Array) -> tuple[tuple[float, ...], float]:
+    """The arguments of `_tuned`, since near errors are seldom independent, and their error."""
     hidden = np.isnan(shown) & ~np.isnan(values)
     ends, errors = _Ends(shown, model.positions, hidden), {}
-    for inflation in (1.0, 4.0, 20.0, 100.0):
+    for inflation in (1.0, 5.0, 30.0, 1000.0):
         expected = replace(model, noise=model.noise * inflation).expected(shown)
         left, wrong = shown - expected, (values - expected)[hidden]
-        for share, reach in [(0.0, 1.0), *product((0.5, 0.999), (0.01, 0.04, 0.2))]:
+        for share, reach in [(0.0, 1.0), (0.5, 0.02), (0.5, 0.2), *product([0.9999], (0.01, 0.04, 0.2, 2.0))]:
             carried = ends.at_gaps(left, share, reach)
             errors[inflation, share, reach] = np.sum((wrong - carried) ** 2)
-    return min(errors, key=errors.__getitem__)
+    return min(errors.items(), key=lambda item: item[1])
 
 
 class _Ends:
