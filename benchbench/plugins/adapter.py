@@ -177,6 +177,8 @@ def _limits(model: Any, X: Any, level: float) -> Array | None:
         elif isinstance(model, Pipeline) and len(model) > 1:
             X = model[:-1].transform(X if wrappers.takes_curves(model) else np.asarray(X))
         limits = _limits(inner, X, level)
+        if limits is not None and isinstance(model, wrappers.Wrapper):
+            return model.outer_output(limits)
         transformer = getattr(model, "transformer_", None)
         if limits is None or transformer is None:
             return limits

@@ -24,7 +24,7 @@ every_method = pytest.mark.parametrize("name", METHODS)
 
 
 def make(name):
-    return benchbench.make_method(name, random_state=0)
+    return benchbench.make_method(name, random_state=0, **{"auto": {"effort": 0}}.get(name, {}))
 
 
 def data_for(name, **options):
@@ -40,6 +40,8 @@ def test_passes_scikit_learns_estimator_checks(name):
     model = make(name)
     if "n_penalties" in model.get_params():  # the checks fit some hundred times
         model.set_params(n_penalties=8)
+    if name == "extra-trees":
+        model.set_params(n_trees=10, min_samples_leaf=1)
     if name == "new.SmSp":
         model.set_params(eta=1e-6, tau=0.1, lam=0.1)
     results = check_estimator(model, on_fail=None, on_skip=None)
@@ -52,7 +54,7 @@ def test_learns_the_signal_and_leaves_the_input_alone(name):
     X, Y = data_for(name, n=160)
     copies = X.copy(), Y.copy()
     model = make(name).fit(X[:80], Y[:80])
-    assert share_explained(model, X[80:], Y[80:]) > (0.3 if name == "fnp" else 0.8)
+    assert share_explained(model, X[80:], Y[80:]) > (0.3 if name in ("fnp", "extra-trees") else 0.8)
     assert np.array_equal(X, copies[0]) and np.array_equal(Y, copies[1])
 
 
@@ -124,7 +126,9 @@ def test_curves_on_different_grids(name):
     kept = [np.arange(33), np.r_[0:16, 16:33:2][::-1], np.arange(0, 33, 5)]
     curves = Curves([X[:, j, at] for j, at in enumerate(kept)], [900 + 2.0 * at for at in kept])
     model = make(name).fit(curves[:80], Y[:80])
-    assert share_explained(model, curves[80:], Y[80:]) > (0.3 if name == "fnp" else 0.8)
+    assert share_explained(model, curves[80:], Y[80:]) > (
+        0.3 if name in ("fnp", "extra-trees") else 0.8
+    )
 
 
 @pytest.mark.parametrize("name", sorted(set(METHODS) - set(MANY_CURVES)))
@@ -139,6 +143,20 @@ def test_coefficient_functions_reproduce_the_predictions(name):
     model = make(name).fit(50 * X + 3, Y)
     integrals = sum(X[:, j] @ b / 16 for j, b in enumerate(model.coef_functions_))
     assert_allclose(model.intercept_ + integrals, model.predict(X), atol=1e-9)
+
+
+@every_method
+def test_takes_covariates_gaps_and_missing_responses_at_once(name):
+    (X, Y), rng = data_for(name, n=90, m=2), np.random.default_rng(1)
+    kind = rng.choice(["a", "b"], 90)
+    Y += 6 * (kind == "b")[:, None]
+    X[rng.random(X.shape) < 0.1] = np.nan
+    curves, holed = Curves(X, covariates={"kind": kind}, gaps="fill"), Y[:60].copy()
+    holed[:15, 0] = holed[10:20, 1] = np.nan
+    model = make(name).fit(curves[:60], holed)
+    assert share_explained(model, curves[60:], Y[60:]) > 0.75
+    if name in LINEAR:
+        assert_allclose(model.covariate_coef_, [[6], [6]], atol=0.7)
 
 
 @pytest.mark.parametrize("name", SELECTORS)

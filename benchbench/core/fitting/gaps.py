@@ -240,7 +240,12 @@ def _calibrate(model: CurveModel, shown: Array, values: Array) -> tuple[tuple[fl
     for inflation in (1.0, 5.0, 30.0, 1000.0):
         expected = replace(model, noise=model.noise * inflation).expected(shown)
         left, wrong = shown - expected, (values - expected)[hidden]
-        for share, reach in [(0.0, 1.0), (0.5, 0.02), (0.5, 0.2), *product([0.9999], (0.01, 0.04, 0.2, 2.0))]:
+        for share, reach in [
+            (0.0, 1.0),
+            (0.5, 0.02),
+            (0.5, 0.2),
+            *product([0.9999], (0.01, 0.04, 0.2, 2.0)),
+        ]:
             carried = ends.at_gaps(left, share, reach)
             errors[inflation, share, reach] = np.sum((wrong - carried) ** 2)
     return min(errors.items(), key=lambda item: item[1])

@@ -4,8 +4,25 @@ import warnings
 from typing import Any
 
 import numpy as np
+from scipy.sparse import issparse
 
 from benchbench.core.curves import Array, Curves
+from benchbench.core.errors import InputError
+
+
+def transformed(step: Any, matrix: Array, y: Any = None, fit: bool = False) -> Array:
+    """What a plain transformer makes of a copy of the matrix, after fitting it if asked."""
+    y = y[:, 0] if np.ndim(y) == 2 and y.shape[1] == 1 else y
+    if fit and hasattr(step, "fit_transform"):
+        output = step.fit_transform(matrix.copy(), y)
+    else:
+        if fit:
+            step.fit(matrix.copy(), y)
+        output = step.transform(matrix.copy())
+    output = np.asarray(output.toarray() if issparse(output) else output, dtype=float)
+    if not np.isfinite(output).all():
+        raise InputError(f"{type(step).__name__} gives NaN or infinity; check what it is given")
+    return output
 
 
 def kept_columns(step: Any, n_before: int, n_after: int) -> Array | None:

@@ -7,7 +7,6 @@ from numbers import Integral
 from typing import Any, Self
 
 import numpy as np
-from scipy.sparse import issparse
 from sklearn.base import clone
 from sklearn.compose import TransformedTargetRegressor
 from sklearn.ensemble import StackingRegressor, VotingRegressor
@@ -19,7 +18,7 @@ from benchbench.core.covariates import Encoding
 from benchbench.core.curves import Array, Curves
 from benchbench.core.errors import InputError
 from benchbench.core.estimator import FunctionalRegressor
-from benchbench.core.fitting.rebuilding import curves_after
+from benchbench.core.fitting.rebuilding import curves_after, transformed
 from benchbench.core.folds import make_folds
 
 _ENSEMBLES = (VotingRegressor, StackingRegressor)
@@ -92,6 +91,10 @@ class Wrapper(FunctionalRegressor):
     def inner_input(self, curves: Curves) -> Any:
         """What `model_` is given for these curves."""
         raise NotImplementedError
+
+    def outer_output(self, values: Array) -> Array:
+        """Predictions of `model_`, on the scale of the responses."""
+        return values
 
 
 class Adapted(Wrapper):
@@ -253,7 +256,7 @@ class CurvePipeline(Pipeline):
                 after = step.fit(X, y).transform(X)
             else:
                 wanted = any(map(takes_curves, [*flat[place:], steps[-1][1]]))
-                matrix = _dense(_fit_transform(step, X.matrix.copy(), y))
+                matrix = transformed(step, X.matrix, y, fit=True)
                 layout = curves_after(step, X, matrix, warn=wanted)
                 after = _refilled(layout, matrix, X)
             self.keeps_curves_ &= after.names == X.names
@@ -274,7 +277,7 @@ class CurvePipeline(Pipeline):
             if layout is None:
                 X = step.transform(X)
             else:
-                X = _refilled(layout, _dense(step.transform(X.matrix.copy())), X)
+                X = _refilled(layout, transformed(step, X.matrix), X)
         return X
 
     def predict(self, X: Any, **params: Any) -> Any:
@@ -298,20 +301,7 @@ def _flattened(steps: list[Any]) -> Iterator[Any]:
             yield step
 
 
-def _fit_transform(step: Any, matrix: Array, y: Any) -> Any:
-    y = y[:, 0] if np.ndim(y) == 2 and y.shape[1] == 1 else y
-    if hasattr(step, "fit_transform"):
-        return step.fit_transform(matrix, y)
-    return step.fit(matrix, y).transform(matrix)
-
-
-def _dense(values: Any) -> Array:
-    return np.asarray(values.toarray() if issparse(values) else values, dtype=float)
-
-
 def _refilled(layout: Curves, matrix: Array, samples: Curves) -> Curves:
-    if not np.isfinite(matrix).all():
-        raise InputError("a step of the pipeline gives NaN or infinity; check what it is given")
     curves = layout.with_matrix(matrix)
     curves.groups, curves.covariates = samples.groups, samples.covariates
     return curves
