@@ -116,7 +116,7 @@ class HeldOut(Design):
     ) -> Replicate:
         X_train, X_test = curves[train], curves[test]
         if self.scale_curves:
-            scales = curve_scales(X_train.with_matrix(_completed(X_train.matrix, 0)))
+            scales = curve_scales(X_train)
             X_train.matrix /= scales
             X_test.matrix /= scales
         return Replicate(
@@ -125,21 +125,8 @@ class HeldOut(Design):
             X_test,
             Y[test],
             response_names=tuple(names),
-            response_scales=response_scales(_completed(Y[train], 1))
-            if self.scale_responses
-            else None,
+            response_scales=response_scales(Y[train]) if self.scale_responses else None,
         )
-
-
-def _completed(values: Array, ddof: int) -> Array:
-    """A stand-in without NaN, whose columns have the mean and variance of their observed values."""
-    seen = ~np.isnan(values)
-    if seen.all():
-        return values
-    counts = seen.sum(axis=0)
-    means = np.nansum(values, axis=0) / np.maximum(counts, 1)
-    stretch = np.sqrt((len(values) - ddof) / np.maximum(counts - ddof, 1))
-    return means + np.where(seen, values - means, 0) * stretch
 
 
 def content_digest(*arrays: Array) -> str:

@@ -64,6 +64,11 @@ def fixed_fold(curves: Curves, folds: int, key: str, index: int) -> tuple[Array,
     return _sides(fold_of_unit[labels] == fold)
 
 
+def fixed_sample(rows: Array, count: int, key: str) -> Array:
+    """`count` of these rows, from hashes of `key`."""
+    return np.sort(rows[_shuffled(rows, key)[:count]])
+
+
 def straddling(curves: Curves, test_rows: Array) -> int:
     """How many test samples share their group or their curves with a training sample."""
     labels = units(curves)
@@ -72,8 +77,12 @@ def straddling(curves: Curves, test_rows: Array) -> int:
 
 def _hashed_order(labels: Array, key: str) -> Array:
     """The units, shuffled. Each goes by its first row, however a library has numbered it."""
-    first_rows = np.unique(labels, return_index=True)[1].tolist()
-    hashes = [hashlib.sha256(f"{key}/{row}".encode()).digest() for row in first_rows]
+    return _shuffled(np.unique(labels, return_index=True)[1], key)
+
+
+def _shuffled(rows: Array, key: str) -> Array:
+    """Places in `rows`, in the order of the rows' hashes."""
+    hashes = [hashlib.sha256(f"{key}/{row}".encode()).digest() for row in rows.tolist()]
     return np.array(sorted(range(len(hashes)), key=hashes.__getitem__))
 
 

@@ -12,7 +12,7 @@ from benchbench.core.errors import InputError
 from benchbench.core.names import match
 
 from ..held_out import HeldOut
-from ..splits import fixed_fold, fixed_split
+from ..splits import fixed_fold, fixed_sample, fixed_split
 from .entries import Entry, catalogue, entry
 from .loading import load
 
@@ -23,6 +23,7 @@ class _Choice:
     split: str = "random"
     covariates: bool | Sequence[str] = True
     shuffle: int = 0
+    max_train: int | None = 1000
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -30,7 +31,8 @@ class Real(HeldOut, _Choice):
     """`set` is one of `benchbench list datasets`, and `split` is random or published.
 
     `covariates=false` leaves the curves alone, and a list keeps some. The splits depend on the set
-    and on `shuffle`, not on the study's seed, so that everyone's results can be paired.
+    and on `shuffle`, not on the study's seed, so that everyone's results can be paired. A random
+    split trains on at most `max_train` samples.
     """
 
     def __post_init__(self) -> None:
@@ -38,10 +40,15 @@ class Real(HeldOut, _Choice):
         object.__setattr__(self, "split", match("split", self.split, ("random", "published")))
         if self.set is not None:
             object.__setattr__(self, "set", entry(self.set).name)
+        if self.max_train is not None:
+            self.require("max_train", 3)
         if self.split == "published":
             self._refuse_own_splits(self.split)
-            if self.shuffle:
-                raise InputError("simulation.split=published cannot be shuffled; give one of them")
+            if self.shuffle or self.max_train not in (None, Real.max_train):
+                key = "shuffle" if self.shuffle else "max_train"
+                raise InputError(
+                    f"simulation.split=published and simulation.{key} conflict; give one"
+                )
             if self.set is not None and not self._entry.published:
                 having = ", ".join(other.name for other in catalogue() if other.published)
                 raise InputError(
@@ -55,6 +62,8 @@ class Real(HeldOut, _Choice):
         notes = [*load(about.name).notes]
         if unused:
             notes.append(f"Covariates left out: {', '.join(unused)}")
+        if self.max_train == len(self._split(X, 0, 0)[0]):
+            notes.append(f"Training samples: a random {self.max_train:,}, by simulation.max_train")
         records = about.records if self.split == "published" else ()
         outline = self._outline(X, X.n_curves, X.shape[1], notes)
         return replace(outline, kind=about.kind, records=tuple(KnownRecord(*r) for r in records))
@@ -67,7 +76,10 @@ class Real(HeldOut, _Choice):
         """By the pinned files, since a computed number may differ between processors."""
         about = self._entry
         pinned = {"files": list(about.files.values()), "version": about.version}
-        return asdict(self) | {"covariates": self._covariates()} | pinned
+        keys = asdict(self) | {"covariates": self._covariates()} | pinned
+        if self.max_train is None or self.max_train >= about.samples:
+            del keys["max_train"]
+        return keys
 
     @property
     def _entry(self) -> Entry:
@@ -97,5 +109,7 @@ class Real(HeldOut, _Choice):
     def _drawn_split(self, samples: Curves, seed: int, index: int) -> tuple[Array, Array]:
         key, curves = f"{self.set}/{self.shuffle}", samples.with_covariates(None)
         if self.folds is not None:
-            return fixed_fold(curves, self.folds, key, index)
-        return fixed_split(curves, self._n_test(len(curves)), key, index)
+            train, test = fixed_fold(curves, self.folds, key, index)
+        else:
+            train, test = fixed_split(curves, self._n_test(len(curves)), key, index)
+        return fixed_sample(train, self.max_train or len(train), f"{key}/{index}/train"), test

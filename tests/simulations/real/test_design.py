@@ -12,6 +12,7 @@ from benchbench.cli import main
 from benchbench.plugins.registry import Registry
 from benchbench.simulations.real import catalogue, load_dataset
 from benchbench.simulations.real.design import Real
+from benchbench.simulations.real.entries import entry
 from benchbench.simulations.splits import fixed_fold, fixed_split
 from benchbench.study.plan.settings import make_design, setting_key
 
@@ -21,8 +22,12 @@ PINS = json.loads(Path(__file__).with_name("pins.json").read_text())
 NAMES = [entry.name for entry in catalogue()]
 
 
+def sides(design, index):
+    return design._split(design._curves(), 0, index)
+
+
 def held_rows(design, index):
-    return design._split(design._curves(), 0, index)[1]
+    return sides(design, index)[1]
 
 
 def key_of(**keys):
@@ -31,7 +36,7 @@ def key_of(**keys):
 
 
 def splits_digest(name):
-    rows = [held_rows(Real(set=name), index).tolist() for index in range(10)]
+    rows = [[side.tolist() for side in sides(Real(set=name), index)] for index in range(10)]
     return hashlib.sha256(json.dumps(rows).encode()).hexdigest()[:12]
 
 
@@ -71,7 +76,7 @@ def test_groups_and_identical_curves_stay_on_one_side(suite, name):
         train, test = data.X_train, data.X_test
         assert {row.tobytes() for row in train.matrix}.isdisjoint(r.tobytes() for r in test.matrix)
         assert train.groups is None or set(train.groups).isdisjoint(test.groups)
-        assert 0.13 < len(test) / (len(train) + len(test)) < 0.36
+        assert 0.13 < len(test) / entry(name).samples < 0.36
         assert np.isfinite(data.Y_test).any(axis=0).all()
         assert np.allclose(data.response_scales, np.nanstd(data.Y_train, axis=0, ddof=1))
 
@@ -95,6 +100,15 @@ def test_the_splits_follow_shuffle_but_neither_seed_nor_covariates(suite):
     assert key_of(set="yarn") == key_of(set="Yarn", covariates=False)
 
 
+def test_a_cap_thins_the_training_samples_and_leaves_the_test_set(suite):
+    sizes = [None, 1000, 50]
+    whole, most, few = (sides(Real(set="photometry_licks", max_train=n), 2) for n in sizes)
+    assert [len(whole[0]) + len(whole[1]), len(most[0]), len(few[0])] == [2120, 1000, 50]
+    assert set(few[0]) < set(most[0]) < set(whole[0]) and np.array_equal(few[1], whole[1])
+    assert len({key_of(set="photometry_licks", max_train=n) for n in sizes}) == 3
+    assert len({key_of(set="yarn", max_train=n) for n in sizes}) == 1
+
+
 def test_the_published_split_has_its_record_and_its_warning(suite):
     design = Real(set="tecator", split="published")
     outline = design.outline()
@@ -114,7 +128,7 @@ def test_the_published_split_has_its_record_and_its_warning(suite):
         ({"set": "peech"}, "did you mean 'peach'"),
         ({"set": "peach", "split": "published"}, "no published split.*tecator"),
         ({"set": "yarn", "split": "published", "folds": 3}, "conflict"),
-        ({"set": "yarn", "split": "published", "shuffle": 3}, "cannot be shuffled"),
+        ({"set": "yarn", "split": "published", "shuffle": 3}, "shuffle conflict"),
         ({"set": "sofa", "covariates": ["sex"]}, "unknown covariate of sofa 'sex'"),
     ],
 )
