@@ -5,10 +5,12 @@ from collections.abc import Sequence
 from benchbench import Scenario, hookimpl
 
 _WAVELETS = ("wLasso", "wwLasso")
-_ONE_CURVE = ("new.Sm", "pfr", "fbasis", "fpcr", "fpls", "fnp", "gp-msof", *_WAVELETS, "ebayes")
-_FIFTY_CURVES = ("new.SmSp", "new.Sm", *_WAVELETS, "FPCA+gSCAD", "FPCA+gLasso", "ebayes")
-_MANY_CURVES = ("new.SmSp", "new.Sm", *_WAVELETS, "ebayes")
-_OWN_DATA = ("ebayes", "new.Sm", "new.SmSp", "pls", "ridge", "wLasso", "gp-msof", "mean")
+_ADDED = ("ebayes",)  # to the paper's methods
+_TUNED = ("tuned-pls", "tuned-ridge", "tuned-kernel", "extra-trees")
+_ONE_CURVE = ("new.Sm", "pfr", "fbasis", "fpcr", "fpls", "fnp", "gp-msof", *_WAVELETS, *_ADDED)
+_FIFTY_CURVES = ("new.SmSp", "new.Sm", *_WAVELETS, "FPCA+gSCAD", "FPCA+gLasso", *_ADDED)
+_MANY_CURVES = ("new.SmSp", "new.Sm", *_WAVELETS, *_ADDED)
+_OWN_DATA = ("ebayes", "new.Sm", "new.SmSp", "pls", "ridge", "wLasso", "gp-msof", *_TUNED, "mean")
 _STRESS = (*_FIFTY_CURVES, "pfr", "fbasis", "fpcr", "fpls", "gp-msof", "pls", "ridge", "mean")
 
 
