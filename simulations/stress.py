@@ -124,19 +124,22 @@ class NoisyCurves(StressSimulation):
 class SparseCurves(NoisyCurves):
     """Each curve is seen at its own random points: from half to 1.5 times `n_observed` of them.
 
-    The curves are smooth, the k-th of 12 cosines having an SD proportional to 1/k.
+    A curve is two sines and two cosines, with variances as 8 : 4 : 2 : 1. With `rough` it is 12
+    cosines with SDs as 1/k: nearly Brownian motion, for which straight lines are hard to beat.
     """
 
     curve_sigma: float = 0.25
     n_observed: int = 6
+    rough: bool = False
 
     def __post_init__(self) -> None:
         super().__post_init__()
         self.require("n_observed", 2, self.n_points * 2 // 3)
 
     def time_factor(self, grid: Array) -> Array:
-        cosines = _cosines(grid).T
-        return cosines / np.sqrt(np.sum(cosines**2, axis=0).mean())
+        waves = [wave(2 * np.pi * k * grid) for k in (1, 2) for wave in (np.sin, np.cos)]
+        shapes = _cosines(grid).T if self.rough else np.sqrt([[8], [4], [2], [1]]) * waves
+        return shapes / np.sqrt(np.sum(shapes**2, axis=0).mean())
 
     def draw(self, rng: np.random.Generator) -> Replicate:
         data, half = super().draw(rng), self.n_observed // 2

@@ -1,11 +1,14 @@
 """Each stress design breaks the assumption that it names."""
 
+import runpy
+from pathlib import Path
+
 import numpy as np
 import pandas as pd
 import pytest
-from scipy.stats import kurtosis
+from scipy.stats import kurtosis, ttest_rel
 
-from benchbench.core.errors import InputError
+from benchbench import InputError
 from benchbench.simulations import stress
 
 
@@ -94,3 +97,13 @@ def test_sparse_curves_are_seen_at_a_few_points_of_their_own():
     seen = np.isfinite(draw(stress.SparseCurves).X_test.matrix)
     assert set(seen.sum(axis=1)) == set(range(3, 10))
     np.testing.assert_allclose(seen.mean(axis=0), 6 / 32, atol=0.03)
+
+
+@pytest.mark.parametrize("method", ["ridge", "new.Sm"])
+def test_filling_sparse_curves_beats_linear_interpolation(method):
+    example = runpy.run_path(str(Path(__file__).parents[2] / "examples" / "sparse_curves.py"))
+    filled, lines = (
+        example["log_errors"](stress.SparseCurves(n_test=200), example[way], 6, method)
+        for way in ("learnt_covariance", "straight_lines")
+    )
+    assert ttest_rel(filled, lines, alternative="less").pvalue < 0.01
