@@ -111,6 +111,13 @@ def test_a_score_with_a_long_lower_tail(top):
     assert rate(trial) <= 0.07
 
 
+def test_a_signed_metric_keeps_its_power():
+    def trial(rng):
+        return finds_a_difference(study(noisy(rng, [0.15] * 2, 10) * [[1], [1.3]] - 5))
+
+    assert rate(trial) > 0.6
+
+
 def test_an_interval_covers_the_ratio_of_the_means_at_the_chosen_level():
     def trial(rng):
         results = study(noisy(rng, [0.2, 0.3], 20) * [[1], [3]], alpha=0.2)

@@ -12,6 +12,7 @@ from benchbench.core.results import Setting
 from benchbench.report import print_summary, write_reports
 from benchbench.report.figures import leaderboard_plots
 from benchbench.report.figures.palette import method_looks
+from benchbench.report.pages.findings import findings
 from benchbench.report.stats.comparisons import Comparisons
 from benchbench.report.stats.summary import Summary
 from tests.report.helpers import RUN, from_errors, made_up_board, read_csv
@@ -75,6 +76,14 @@ def test_a_failure_is_last_and_keeps_the_data_set():
     assert board.ranked == ["b", "c", "a"]
     a = board.entries["a"]
     assert (a.mean_rank, a.failed, a.best, a.worst) == (3, 2, 0, pytest.approx(6))
+
+
+def test_a_data_set_on_which_all_failed_is_named():
+    errors = {
+        key: {"a": [value], "b": [value]} for key, value in {"s": 1, "t": 1, "u": None}.items()
+    }
+    results = from_errors(errors, settings={key: Setting("real", {"set": key}) for key in errors})
+    assert "leaves out u," in findings(Comparisons(Summary(results)))[0]
 
 
 def test_a_skipped_method_is_ranked_only_among_the_sets_that_it_takes():

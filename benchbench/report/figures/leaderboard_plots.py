@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator
 from functools import partial
+from typing import Any
 
 import numpy as np
 from matplotlib.figure import Figure
@@ -123,7 +124,7 @@ def profile(board: Leaderboard, looks: Looks) -> Figure:
     for i, method in reversed(list(enumerate(board.ranked))):
         x = [0, *reached[method], max([right, *reached[method]])]
         shares = np.minimum(np.arange(len(x)), len(x) - 2) / len(board.scores)
-        look = looks[method] | {"markevery": [len(x) // 2]}
+        look: dict[str, Any] = looks[method] | {"markevery": [len(x) // 2]}
         if i >= _COLOURED:
             look = {"color": _GREY, "linewidth": 0.7}
         panel.step(x, shares, where="post", **look)

@@ -83,7 +83,7 @@ def label_points(
 
     This fixes the layout, so it comes last.
     """
-    renderer = FigureCanvasAgg(figure).get_renderer()  # type: ignore[no-untyped-call]
+    renderer = FigureCanvasAgg(figure).get_renderer()
     letter(figure)
     figure.draw_without_rendering()
     figure.set_layout_engine("none")

@@ -28,7 +28,10 @@ def findings(comparisons: Comparisons) -> list[str]:
     """The leaderboard, a paragraph for each scenario, the published values and the trouble."""
     summary, boards = comparisons.summary, comparisons.leaderboards
     shown = [board for board in boards if not board.name.startswith("taken by")]
-    paragraphs = [" ".join(filter(None, (_board(summary, board) for board in shown)))]
+    sentences = [_board(summary, board) for board in shown]
+    if boards and (lost := [name for name in summary.data_sets if name not in boards[0].scores]):
+        sentences.append(f"The leaderboard leaves out {listed(lost)}, for lack of results.")
+    paragraphs = [" ".join(sentences)]
     if len(summary.scenarios) > 1:
         paragraphs.append(_wins(comparisons, "Over all scenarios", summary.settings)[1])
     for scenario in summary.scenarios:
@@ -82,6 +85,8 @@ def _board(summary: Summary, board: Leaderboard) -> str:
     if board.name == "all" and len(board.ranked) < len(board.entries):
         text += f", of the {len(board.ranked)} methods that entered them all"
     tied = [method for method in rest if not board.beats(first, method)]
+    if not board.can_tell and board.name != "all":
+        return f"{text}, with no test."
     if not board.can_tell:
         return f"{text}; so few data sets cannot show that it is better in general."
     if not tied:

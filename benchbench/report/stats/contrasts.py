@@ -99,7 +99,7 @@ def _pairs(first: Array, second: Array, ratios: bool, higher_is_better: bool) ->
     relative = ratios & ~((a <= 0) | (b <= 0)).any(axis=-1)
     parts = np.array(_ratio(a, b, higher_is_better))
     if not relative.all():
-        parts = np.where(relative, parts, _difference(a, b))
+        parts = np.where(relative, parts, _difference(a, b, higher_is_better))
     wins = _mean(1 + np.sign(a - b if higher_is_better else b - a))[..., 0] / 2
     constant = (_highest(a) == -_highest(-a)) & (_highest(b) == -_highest(-b))
     return np.array([shared.sum(axis=-1), relative, wins, parts[0], constant[..., 0], *parts[1:]])
@@ -116,13 +116,12 @@ def _ratio(a: Array, b: Array, higher_is_better: bool) -> list[Array]:
     jackknife[np.isnan(jackknife) | (_count(left_out) < n)] = np.inf  # one value dwarfs the rest
     skewness, spread = _shape(b, a)
     if higher_is_better:  # a score can have its long tail below, as R² has
-        top = np.fmax(_highest(a), _highest(b))
-        skewness = np.fmax(skewness, _shape(top - a, top - b)[0])
+        skewness = np.fmax(skewness, _skewness_from_the_top(a / _mean(a), b / _mean(b)))
     se = _snapped(jackknife) * _widening(skewness, n)
     return [part[..., 0] for part in (_snapped(value), _snapped(centre), se, (n - 1) / spread)]
 
 
-def _difference(a: Array, b: Array) -> list[Array]:
+def _difference(a: Array, b: Array, higher_is_better: bool) -> list[Array]:
     """As `_ratio`."""
     n, both = _count(a), np.concatenate([a, b], axis=-1)
     size = _median(abs(both))
@@ -131,9 +130,9 @@ def _difference(a: Array, b: Array) -> list[Array]:
     capped = np.minimum(differences, np.where(reach > 0, usual + reach, np.inf))
     centre = _mean(capped)
     se = np.sqrt(_mean((capped - centre) ** 2) / (n - 1))
-    a = b + capped
-    top, bottom = _highest(both), -_highest(-both)
-    skewness = np.fmax(_shape(b - bottom, a - bottom)[0], _shape(top - a, top - b)[0])
+    # The long tail is taken to point to the bad side, and shapes are compared at equal means.
+    a = b + capped - centre
+    skewness = _skewness_from_the_top(*((a, b) if higher_is_better else (-b, -a)))
     value, centre, se = (_snapped(part, size) for part in (_mean(differences), centre, se))
     return [part[..., 0] for part in (value, centre, se * _widening(skewness, n), n - 1)]
 
@@ -156,6 +155,15 @@ def _shape(x: Array, y: Array) -> tuple[Array, Array]:
     variance = xx + yy - 2 * xy
     third = (xx - yy) * (xx**2 + xx * yy + yy**2 - 3 * xy**2)
     return np.where(variance > 1e-12, third / variance**1.5, 0), np.maximum(xx, yy)
+
+
+def _skewness_from_the_top(a: Array, b: Array) -> Array:
+    """That of b - a if the long tails point down, with the highest value standing in for a limit.
+
+    That understates it, and no logarithm helps here; in simulations thrice this keeps the level.
+    """
+    top = _highest(np.fmax(a, b))
+    return 3 * _shape(top - a, top - b)[0]
 
 
 def _widening(skewness: Array, n: Array) -> Array:

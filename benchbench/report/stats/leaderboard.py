@@ -127,7 +127,9 @@ class Leaderboard:
             mean_rank,
             sum(score.gap == 0 and not score.failed for score in own),
             sum(score.failed for score in own),
-            *map(self.distance, (fmean(gaps), float(np.median(gaps)), max(gaps))),
+            self.distance(fmean(gaps)),
+            self.distance(float(np.median(gaps))),
+            self.distance(max(gaps)),
             geometric_mean([score.seconds for score in own if score.seconds > 0]),
         )
 

@@ -6,7 +6,7 @@ from benchbench.report import wording
 from benchbench.report.document import Cell, Table, cells
 from benchbench.report.stats.comparisons import Comparisons
 from benchbench.report.stats.leaderboard import Leaderboard
-from benchbench.report.tables.measurements import marks_note, timed
+from benchbench.report.tables.measurements import timed
 from benchbench.report.text import number
 
 
@@ -78,20 +78,17 @@ def distance_name(comparisons: Comparisons) -> str:
 
 
 def sets_by_methods(comparisons: Comparisons, board: Leaderboard) -> Table:
-    summary = comparisons.summary
-    alone = {name: keys[0] for name, keys in summary.data_sets.items() if len(keys) == 1}
-
     def cell(name: str, method: str) -> Cell:
         if (score := board.scores[name].get(method)) is None:
             return Cell("")
-        mark = comparisons.marks[alone[name]].get(method, "") if name in alone else ""
         if score.failed and score.gap > 0:
             return Cell("failed")
-        return Cell(number(board.distance(score.gap)), mark)
+        return Cell(number(board.distance(score.gap)), "" if score.gap else "best")
 
+    summary = comparisons.summary
     rows = [cells(name, *(cell(name, m) for m in board.entries)) for name in board.scores]
-    note = f"Each cell is {distance_name(comparisons)} on that data set."
-    if len(alone) < len(summary.data_sets):
-        note += " The settings of one data set or scenario are averaged, and get no marks."
-    note += marks_note(comparisons, list(alone.values()))
+    note = f"Each cell is {distance_name(comparisons)} on that data set, with no test."
+    note += f" * The {wording.best_mean(summary)}."
+    if any(len(settings) > 1 for settings in summary.data_sets.values()):
+        note += " The settings of one data set or simulated scenario are averaged."
     return Table("Data sets by methods", ["Data set", *board.entries], rows, note=note)

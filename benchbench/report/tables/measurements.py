@@ -169,7 +169,7 @@ def _error(summary: Summary, metric: str, setting: str, method: str) -> str:
     return "" if math.isnan(estimate.se) else f"{number(estimate.se, 2)} ({estimate.count})"
 
 
-def marks_note(comparisons: Comparisons, settings: list[str]) -> str:
+def _marks_note(comparisons: Comparisons, settings: list[str]) -> str:
     summary, note = comparisons.summary, ""
     earned = {mark for key in settings for mark in comparisons.marks[key].values()}
     if "best" in earned:
@@ -192,7 +192,7 @@ def _leading_note(comparisons: Comparisons, scenario: Scenario) -> str:
     )
     if counts == {1}:
         note = "One replicate, so there is no standard error and no test."
-    note += marks_note(comparisons, scenario.settings)
+    note += _marks_note(comparisons, scenario.settings)
     if any(
         len(summary.fits(key, method).values(summary.metric)) < summary.replicates(key)
         for key in scenario.settings
