@@ -15,5 +15,9 @@ from .plugins.hooks import Metric as Metric
 from .plugins.hooks import Scenario as Scenario
 from .plugins.hooks import hookimpl as hookimpl
 from .plugins.registry import make_method as make_method
+from .simulations.real import load_dataset as load_dataset  # noqa: TID251
+from .study.api import load_study as load_study
+from .study.api import run_study as run_study
+from .study.finished import Study as Study
 
 __version__: str

@@ -43,8 +43,7 @@ def main(arguments: list[str]) -> int:
 
 
 def _prepare(registry: Registry, name: str) -> tuple[str, Sequence["Check"], Any]:
-    from benchbench.plugins import conformance
-    from benchbench.study.execute import scenario_checks
+    from benchbench.plugins import conformance, scenario_checks
     from benchbench.study.plan import settings
 
     if plain(name) in set(map(plain, registry.scenarios)) - set(map(plain, registry.methods)):

@@ -10,16 +10,21 @@ from rich.text import Text
 from benchbench.cli.shared.arguments import Parser, with_plugin_dir
 from benchbench.core.errors import InputError
 from benchbench.core.names import match
-from benchbench.plugins.hooks import Method
+from benchbench.plugins.hooks import Method, resolve
 from benchbench.plugins.r.script import inspect_method
 from benchbench.plugins.registry import Registry
 
 
 def main(arguments: list[str]) -> int:
     parser = Parser("benchbench list", description="Show the plugins.")
-    parser.add_argument("name", nargs="?", help="a method or scenario whose keys to show")
+    parser.add_argument(
+        "name", nargs="?", help="`datasets`, or a method or scenario to show the keys of"
+    )
     given = with_plugin_dir(parser, arguments)
     registry = Registry(given.plugin_dir)
+    if given.name == "datasets" and given.name not in {*registry.methods, *registry.scenarios}:
+        _show_datasets()
+        return 0
     if given.name:
         _show_keys(registry, given.name)
         return 0
@@ -40,12 +45,32 @@ def main(arguments: list[str]) -> int:
         ),
     )
     _table(
-        ["Metric", "Description", "Origin"],
-        ([n, m.description, registry.origin(m).text] for n, m in registry.metrics.items()),
+        ["Metric", "Description", "Better", "Origin"],
+        (
+            [
+                name,
+                m.description + ", on request" * m.on_request,
+                "higher" if m.higher_is_better else "lower",
+                registry.origin(m).text,
+            ]
+            for name, m in registry.metrics.items()
+        ),
     )
+    for notice in registry.notices:
+        print(f"note: {notice}")
     if broken:
         _table(["Failed to load", "Error"], broken.items())
     return 0
+
+
+def _show_datasets() -> None:
+    _table(
+        ["Data set", "Samples x points", "Field", "Response defined here", "Licence", "Credit"],
+        (
+            [entry.name, entry.size, entry.field, entry.derived, entry.licence, entry.credit]
+            for entry in resolve("benchbench.simulations.real:catalogue")()
+        ),
+    )
 
 
 def _abilities(method: Method) -> str:

@@ -7,9 +7,9 @@ from pathlib import Path
 
 from benchbench import __version__
 from benchbench.cli import COMMANDS
-from benchbench.cli.shared.arguments import Parser
 from benchbench.core.errors import InputError
 from benchbench.core.names import unknown
+from benchbench.study.config.arguments import Arguments, StudyParser, study_arguments
 
 _EXAMPLES = """examples:
   python -m benchbench simulation=NAME replicates=100 'methods=[A,B]' output=reports/mine
@@ -18,7 +18,7 @@ _EXAMPLES = """examples:
   python -m benchbench reports/mine/config.yaml"""
 
 
-def _parser() -> Parser:
+def _parser() -> StudyParser:
     conf = Path(str(files("benchbench.conf")))
     keys = (conf / "config.yaml").read_text(encoding="utf-8").partition("\n\n")[2].splitlines()
     experiments = sorted(path.stem for path in conf.glob("experiment/*.yaml"))
@@ -29,66 +29,43 @@ def _parser() -> Parser:
         + "".join(f"\n  {name:11}{text}" for name, text in COMMANDS.items()),
         _EXAMPLES,
     ]
-    parser = Parser(
-        prog="benchbench",
+    parser = StudyParser(
         usage="benchbench [FILE.yaml] [-m] [key=value ...]\n       benchbench COMMAND ...",
         description="Compare functional regression methods on simulations or on your own data.",
         epilog="\n\n".join(sections),
         formatter_class=argparse.RawDescriptionHelpFormatter,
-        allow_abbrev=False,
-    )
-    add = parser.add_argument
-    add("overrides", nargs="*", help=argparse.SUPPRESS)
-    add("-m", "--multirun", action="store_true", help="sweep over values such as key=1,2,3")
-    add(
-        *("-cd", "--config-dir", "-cp", "--config-path"),
-        type=Path,
-        metavar="DIR",
-        help="a folder with your own experiment/ and simulation/ configs",
-    )
-    add("-cn", "--config-name", metavar="NAME", help="a config in that folder, like FILE.yaml")
-    add("-c", "--cfg", choices=["job"], help="print the composed config and stop")
-    add("--version", action="version", version=f"benchbench {__version__}")
+    ).with_inquiries()
+    parser.add_argument("--version", action="version", version=f"benchbench {__version__}")
     return parser
 
 
 def main(arguments: list[str]) -> int:
-    given = _parser().parse_intermixed_args(arguments)
+    """The exit code: 1 if a fit failed or timed out, else 0."""
+    parsed = _parser().parse_intermixed_args(arguments)
+    given = study_arguments(parsed)
+    for word in filter(str.isidentifier, given.overrides):
+        raise InputError(f"{unknown('command', word, COMMANDS)} (a study takes simulation=NAME)")
+    if parsed.cfg or parsed.info:
+        _show_config(given, parsed.info)
+        return 0
+
+    from benchbench import report
+    from benchbench.study.conduct import Run, nearby
+
+    run = Run(given, shlex.join(["python", "-m", "benchbench", *arguments]))
+    if run.plan.options.replay:
+        (row,) = run.replay().rows
+        print(row.status, row.message or row.metrics)
+        return 0
+    report.print_summary(run.conduct())
+    print(f"Reports are in {nearby(run.plan.options.output)}", flush=True)
+    return int(run.tell_failures())
+
+
+def _show_config(given: Arguments, info: str | None) -> None:
+    import yaml
 
     from benchbench.study.config.compose import compose
 
-    paths = [
-        text
-        for text in given.overrides
-        if text.endswith((".yaml", ".yml")) and ("=" not in text or Path(text).is_file())
-    ]
-    overrides = [text for text in given.overrides if text not in paths]
-    for word in filter(str.isidentifier, overrides):
-        raise InputError(f"{unknown('command', word, COMMANDS)} (a study takes simulation=NAME)")
-    if given.config_name:
-        name = given.config_name.removesuffix(".yaml")
-        paths.append((given.config_dir or Path()) / f"{name}.yaml")
-    elif given.config_dir and {"-cp", "--config-path"} & {a.partition("=")[0] for a in arguments}:
-        paths.append(given.config_dir / "config.yaml")
-    if len(paths) > 1:
-        raise InputError(f"{len(paths)} config files are named; give one")
-    composed = compose(
-        overrides, given.multirun, given.config_dir, Path(paths[0]) if paths else None
-    )
-    if given.cfg:
-        import yaml
-
-        print(yaml.safe_dump_all(composed.configs, sort_keys=False, allow_unicode=True), end="")
-        return 0
-
-    from benchbench.study.config.keys import read_configs
-
-    options, requests = read_configs(composed.configs)
-
-    from benchbench.cli import study
-    from benchbench.study.plan.planning import Plan
-
-    plan = Plan(options, requests)
-    if options.replay:
-        return study.replay(plan)
-    return study.conduct(plan, composed, shlex.join(["python", "-m", "benchbench", *arguments]))
+    if configs := compose(given, info).configs:
+        print(yaml.safe_dump_all(configs, sort_keys=False, allow_unicode=True), end="")

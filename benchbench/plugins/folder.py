@@ -15,6 +15,9 @@ from benchbench.plugins.r.script import RScriptPlugin
 
 # Where `new` writes by default.
 USUAL_FOLDER = Path("my_methods")
+# Of each folder's Python files when they were loaded, and the folders that were put on the path.
+_stamps: dict[Path, dict[Path, tuple[int, int]]] = {}
+_appended: set[str] = set()
 
 
 def plugins_in(folder: Path) -> Iterator[tuple[Path, Callable[[], Any]]]:
@@ -43,13 +46,41 @@ def plugins_in(folder: Path) -> Iterator[tuple[Path, Callable[[], Any]]]:
 def _as_package(folder: Path) -> str:
     """Make the folder a package of its own, so that its files shadow no installed module."""
     name = f"benchbench_plugins_{hashlib.sha256(bytes(folder)).hexdigest()[:12]}"
+    files = [*folder.glob("*.py"), *folder.glob("*/*.py"), *folder.glob("*/*/*.py")]
+    stamps = {
+        path: (path.stat().st_size, path.stat().st_mtime_ns) for path in filter(Path.exists, files)
+    }
+    # A notebook outlives an edit, and may go on to a folder whose helpers have the same names.
+    for other in _stamps.keys() - {folder}:
+        _forget(other)
+    if _stamps.get(folder, stamps) != stamps:
+        _forget(folder, name)
+    _stamps[folder] = stamps
     if name not in sys.modules:
         spec = ModuleSpec(name, None, is_package=True)
         spec.submodule_search_locations = [str(folder)]
         sys.modules[name] = module_from_spec(spec)
+    if str(folder) not in sys.path:
         sys.path.append(str(folder))  # for `import helper` beside `from . import helper`
+        _appended.add(str(folder))
     invalidate_caches()
     return name
+
+
+def _forget(folder: Path, package: str = "") -> None:
+    """Unload what was imported from the folder by a bare name, and its `package`."""
+    if str(folder) in _appended:
+        _appended.remove(str(folder))
+        sys.path[:] = [entry for entry in sys.path if entry != str(folder)]
+    elif not package:
+        return
+    for name, module in list(sys.modules.items()):
+        top = name.partition(".")[0]
+        file = getattr(module, "__dict__", {}).get("__file__") or ""
+        if top == package or (
+            file.startswith(str(folder / top)) and top not in ("__main__", "benchbench")
+        ):
+            del sys.modules[name]
 
 
 def _import(package: str, path: Path) -> Any:

@@ -25,7 +25,8 @@ def resolve(target: Any) -> Any:
 class Method:
     """A regressor under a name.
 
-    `estimator` is a scikit-learn regressor class, or `"module:Class"` to put off its import.
+    `estimator` is a scikit-learn regressor, its class, a function that returns one, or
+    `"module:Class"` to put off the import.
     """
 
     name: str
@@ -57,11 +58,18 @@ class Scenario:
 
 @dataclass(frozen=True)
 class Metric:
-    """A number computed from each fit. `function` returns None where it is undefined."""
+    """A number computed from each fit.
+
+    `function` returns None where it is undefined. It may return a mapping of several numbers,
+    which reports call `name:key`. `"module:function"` puts off the import.
+    """
 
     name: str
-    function: Callable[[Evaluation], float | None]
+    function: Callable[[Evaluation], float | Mapping[str, float | None] | None] | str
     description: str = ""
+    higher_is_better: bool = field(default=False, kw_only=True)
+    # True if a study computes it only when `metrics` or `metric` names it.
+    on_request: bool = field(default=False, kw_only=True)
 
 
 @hookspec

@@ -1,11 +1,13 @@
 """Finds plugins and looks them up by name."""
 
 import inspect
-from collections.abc import Callable
+import json
+from collections.abc import Callable, Container, Mapping
 from dataclasses import dataclass
-from functools import partial
+from functools import cache, partial
 from importlib import import_module
 from importlib.metadata import entry_points
+from importlib.resources import files
 from pathlib import Path
 from typing import Any
 
@@ -18,6 +20,7 @@ from benchbench.plugins.folder import USUAL_FOLDER, plugins_in
 from benchbench.plugins.hooks import Method, Metric, Scenario
 
 BUILT_IN = "built-in"
+Plugin = Method | Scenario | Metric
 _BUILT_IN_MODULES = ("benchbench.methods", "benchbench.simulations", "benchbench.plugins.metrics")
 _HOOKS: dict[str, Any] = {
     "benchbench_methods": Method,
@@ -41,27 +44,37 @@ def one_line(error: BaseException) -> str:
 
 
 class Registry:
-    """The built-in plugins, those of installed packages, and those in `plugin_dir`.
+    """The built-in plugins, those of installed packages, those in `plugin_dir`, and `given` ones.
 
-    A plugin that cannot be loaded is left out, and `broken` holds its origin and error.
+    A plugin that cannot be loaded is left out, and `broken` holds its origin and error. With
+    `only`, no plugins are loaded but the built-in ones and those of these origins.
     """
 
-    def __init__(self, plugin_dir: str | Path | None = None) -> None:
+    def __init__(
+        self,
+        plugin_dir: str | Path | None = None,
+        given: Mapping[str, Callable[[], Plugin]] | None = None,
+        only: Container[str] | None = None,
+    ) -> None:
         self.methods: dict[str, Method] = {}
         self.scenarios: dict[str, Scenario] = {}
         self.metrics: dict[str, Metric] = {}
         self.broken: dict[str, str] = {}
+        # For the user: which built-ins are hidden by a plugin of the same name.
+        self.notices: list[str] = []
         self._plugin_dir = plugin_dir
         self._origins: dict[tuple[type, str], Origin] = {}
         for module in _BUILT_IN_MODULES:
             self._add(BUILT_IN, partial(import_module, module))
-        for point in sorted(entry_points(group="benchbench"), key=lambda point: point.value):
-            self._add(
-                f"package {point.dist.name if point.dist else ''} ({point.value})", point.load
-            )
+        loaders = {
+            f"package {point.dist.name if point.dist else ''} ({point.value})": point.load
+            for point in sorted(entry_points(group="benchbench"), key=lambda point: point.value)
+        }
         if plugin_dir is not None:
-            for path, load in plugins_in(Path(plugin_dir)):
-                self._add(str(path), load)
+            loaders |= {str(path): load for path, load in plugins_in(Path(plugin_dir))}
+        for origin, load in {**loaders, **(given or {})}.items():
+            if only is None or origin in only:
+                self._add(origin, load)
 
     def method(self, name: str) -> Method:
         """The method of this name, or the regressor class that it spells out in full."""
@@ -75,8 +88,10 @@ class Registry:
     def scenario(self, name: str) -> Scenario:
         return self._find("simulation", name, self.scenarios)
 
-    def origin(self, plugin: Method | Scenario | Metric) -> Origin:
-        return self._origins.get((type(plugin), plain(plugin.name)), Origin("class"))
+    def origin(self, plugin: Plugin) -> Origin:
+        return self._origins.get(
+            (type(plugin), plain(plugin.name)), Origin(_class_origin(plugin.name))
+        )
 
     def make_method(self, name: str, /, **params: Any) -> Any:
         """A new, unfitted estimator. A parameter `a__b` is `b` of the estimator held in `a`."""
@@ -86,15 +101,16 @@ class Registry:
         except Exception as error:
             raise InputError(f"method '{method.name}' does not load: {one_line(error)}") from error
         params = {**method.params, **params}
-        if not callable(make):
+        is_instance = not inspect.isclass(make) and hasattr(make, "fit")
+        if not is_instance and not callable(make):
             raise InputError(
-                f"method '{method.name}' is given as an instance; give Method the class, "
-                "and its arguments as params={...}"
+                f"method '{method.name}' has no regressor; give Method one, or a class"
             )
-        accepted = inspect.signature(make).parameters
+        accepted: Any = {} if is_instance else inspect.signature(make).parameters
         takes_any = any(p.kind is p.VAR_KEYWORD for p in accepted.values())
+        steps = None if "preprocess" in accepted else params.pop("preprocess", None)
         direct = {k: v for k, v in params.items() if k in accepted or (takes_any and "__" not in k)}
-        model = make(**direct)
+        model = _clone(make) if is_instance else make(**direct)
         nested = {key: value for key, value in params.items() if key not in direct}
         valid = model.get_params() if nested and hasattr(model, "get_params") else accepted
         if "random_state" in nested:  # any method takes a seed, even one that draws nothing
@@ -104,9 +120,11 @@ class Registry:
             if key not in valid:
                 raise unknown(f"{method.name} parameter", key, valid)
         if nested:
-            from sklearn.base import clone
+            model = _clone(model).set_params(**nested)  # the plugin's own objects stay as they are
+        if steps:
+            from benchbench.preprocessing import with_steps
 
-            model = clone(model).set_params(**nested)  # the plugin's own objects stay as they are
+            model = with_steps(model, steps)
         return model
 
     def _find(self, kind: str, name: str, plugins: dict[str, Any]) -> Any:
@@ -130,7 +148,7 @@ class Registry:
     def _add(self, origin: str, load: Callable[[], Any]) -> None:
         try:
             plugin = load()
-            found = _offered_by(plugin)
+            found = [plugin] if isinstance(plugin, Plugin) else _offered_by(plugin)
         except (Exception, SystemExit) as error:
             self.broken[origin] = one_line(error)
             return
@@ -141,14 +159,43 @@ class Registry:
         }
         for item in found:
             key = (type(item), plain(item.name))
-            if key in self._origins:
+            table, is_built_in = tables[type(item)], self.origin(item).text == BUILT_IN
+            if is_built_in and origin != BUILT_IN and not _is_reserved(item):
+                del table[match("plugin", item.name, table)]
+                self.notices.append(
+                    f"the {type(item).__name__.lower()} '{item.name}' of {origin} hides the "
+                    "built-in one of that name; rename it to use both"
+                )
+            elif key in self._origins:
                 raise InputError(
                     f"two plugins add the {type(item).__name__.lower()} '{item.name}': "
                     f"{self._origins[key].text} and {origin}; rename one "
                     "(case and punctuation do not count)"
                 )
             self._origins[key] = Origin(origin, getattr(plugin, "__name__", None))
-            tables[type(item)][item.name] = item
+            table[item.name] = item
+
+
+def _class_origin(name: str) -> str:
+    return f"a class of {name.replace(':', '.').partition('.')[0]}"
+
+
+def _clone(model: Any) -> Any:
+    from sklearn.base import clone
+
+    return clone(model, safe=False)
+
+
+def _is_reserved(plugin: Plugin) -> bool:
+    """True for the first release's names. A later built-in may have taken a user's name."""
+    names = first_release()[f"{type(plugin).__name__.lower()}s"]
+    return plain(plugin.name) in map(plain, names)
+
+
+@cache
+def first_release() -> dict[str, dict[str, Any]]:
+    """The methods, scenarios and metrics of the first release, with their keys in its store."""
+    return dict(json.loads(files("benchbench.conf").joinpath("first_release.json").read_bytes()))
 
 
 def _offered_by(plugin: Any) -> list[Any]:
@@ -190,6 +237,12 @@ def _class_as_method(name: str) -> Method | None:
     return Method(name, estimator, (inspect.getdoc(estimator) or "").partition("\n")[0])
 
 
-def make_method(name: str, /, **params: Any) -> Any:
-    """A new, unfitted estimator of the registered method `name`."""
-    return Registry().make_method(name, **params)
+def make_method(name: str, /, plugin_dir: str | Path | None = None, **params: Any) -> Any:
+    """A new, unfitted estimator of the method `name`, which may be a plugin in `plugin_dir`.
+
+    `preprocess=["snv", "d1"]` puts those steps before it.
+
+    >>> make_method("new.Sm", n_basis=20).n_basis
+    20
+    """
+    return Registry(plugin_dir).make_method(name, **params)

@@ -1,1 +1,1 @@
-"""From a plan to rows: seeds, workers and the result store."""
+"""From arguments to rows and reports: config, plan, store, execute; `api` is the way in."""

@@ -8,7 +8,7 @@ from unittest.mock import patch
 import pytest
 import yaml
 
-from tests.study.helpers import ROOT, here, study, write_files  # noqa: F401
+from tests.study.helpers import ROOT, here, run_here, study, write_files  # noqa: F401
 
 BLOCK = re.compile(r"(<!-- not fitted by the tests -->\n)?```(sh|python|r|yaml)\n(.*?)```", re.S)
 
@@ -19,7 +19,7 @@ def read_only(arguments):
         if launcher in " ".join(arguments) and not has_launcher(launcher):
             return
     with (
-        patch("benchbench.study.plan.planning.Plan", side_effect=StopIteration),
+        patch("benchbench.study.conduct.Plan", side_effect=StopIteration),
         pytest.raises(StopIteration),
     ):
         study(*arguments)
@@ -33,6 +33,10 @@ def has_launcher(name):
 def test_the_examples_run(here, page):  # noqa: F811
     rows = []
     for unfitted, language, text in BLOCK.findall((ROOT / "docs" / page).read_text("utf-8")):
+        if language == "python" and not text.startswith("# "):
+            with patch("benchbench.study.execute.run.run_locally", run_here):
+                exec(text, {})
+            continue
         if language != "sh":
             name, _, content = text.removeprefix("# ").partition("\n")
             write_files(here, {name: content})

@@ -6,6 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from sklearn.base import clone
 
+import benchbench
 from benchbench import Curves, InputError
 from benchbench.plugins.r.process import RError
 from benchbench.plugins.registry import Registry
@@ -163,3 +164,20 @@ def test_glmnet_agrees_with_scikit_learn_in_a_study(here, folder):
         for name in ("R.lasso", "MultiTaskLasso")
     )
     assert outcome.code == 0 and in_r == pytest.approx(in_python, rel=1e-5)
+
+
+@needs_r
+def test_a_script_receives_the_covariates_or_the_report_says_that_it_cannot(here):
+    script = """
+        fit <- function(X, Y, covariates) lm(Y[, 1] ~ ., covariates)
+        predict <- function(model, X, covariates) predict(model, covariates)
+    """
+    blind = "fit <- function(X, Y) 0\npredict <- function(model, X) 0 * X[[1]][, 1]"
+    write_files(here, {"own/linear.R": script, "own/blind.R": blind})
+    age, site = np.arange(12.0) % 5, ["b'", "a", "c"] * 4
+    curves = benchbench.Curves(np.eye(12), covariates={"age": age, "site": site})
+    y = 2 * age + np.tile([10, 0, -3], 4)
+    model = benchbench.make_method("linear", plugin_dir="own").fit(curves, y)
+    assert model.predict(curves[[5, 3]]) == pytest.approx(y[[5, 3]])
+    plan = plan_of("plugin_dir=own simulation=covariates methods=[linear,blind,ridge]")
+    assert plan.remarks() == ["Fitted without the covariates, which they cannot use: blind."]

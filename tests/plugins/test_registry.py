@@ -97,3 +97,47 @@ def test_each_hook_is_documented():
     page = (ROOT / "docs/plugins.md").read_text(encoding="utf-8")
     names = [name for name in vars(hooks) if name.startswith("benchbench_")]
     assert len(names) == 3 and all(name in page for name in names)
+
+
+def test_a_plugin_hides_a_later_built_in_of_its_name_and_says_so(here, capsys):
+    metric = """
+        import benchbench
+
+        @benchbench.hookimpl
+        def benchbench_metrics():
+            return [benchbench.Metric("MAE", lambda evaluation: 7)]
+    """
+    write_files(here, {"own/mae.py": metric, "own/mine.py": plugin("tuned_ridge")})
+    line = ["plugin_dir=own", "simulation=sim1", "replicates=1", "methods=[tuned-ridge,mean]"]
+    own, mean = study(*line).results.rows
+    assert own.metrics["MAE"] == 7 and "mae" not in own.metrics
+    assert own.metrics["mspe"] == pytest.approx(mean.metrics["mspe"])
+    printed = capsys.readouterr().err
+    assert "the metric 'MAE' of" in printed and "the method 'tuned_ridge' of" in printed
+
+
+def test_a_method_may_be_an_estimator_and_is_reached_in_its_folder(here):
+    text = """
+        from sklearn.linear_model import Ridge
+        from sklearn.pipeline import make_pipeline
+        from sklearn.preprocessing import StandardScaler
+        import benchbench
+
+        @benchbench.hookimpl
+        def benchbench_methods():
+            return [benchbench.Method("piped", make_pipeline(StandardScaler(), Ridge(alpha=2)))]
+    """
+    write_files(here, {"own/piped.py": text})
+    assert make_method("piped", plugin_dir="own", ridge__alpha=3)[-1].alpha == 3
+    assert make_method("piped", plugin_dir="own")[-1].alpha == 2
+    assert (
+        fit_here("simulation=sim1 methods=[piped] plugin_dir=own")["piped"]["metrics"]["mspe"] < 0.1
+    )
+
+
+def test_a_process_sees_an_edit_and_another_folders_helper(here):
+    text = plugin("own").replace("import benchbench", "import benchbench, _level")
+    text = text.replace('"Says [bold]little"', "params={'constant': _level.VALUE}")
+    for folder, value in ("a", 1), ("b", 2), ("b", 33):
+        write_files(here, {f"{folder}/own.py": text, f"{folder}/_level.py": f"VALUE = {value}"})
+        assert make_method("own", plugin_dir=folder).constant == value

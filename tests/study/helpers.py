@@ -13,9 +13,12 @@ import pytest
 
 from benchbench.cli import main
 from benchbench.core.results import Results
+from benchbench.report.archive import write_archive
+from benchbench.study.config.arguments import Arguments
 from benchbench.study.config.compose import compose
 from benchbench.study.config.keys import read_configs
-from benchbench.study.execute.worker import Bench, work
+from benchbench.study.execute.watch import Watch
+from benchbench.study.execute.worker import Bench, Server
 from benchbench.study.plan.planning import Plan
 
 ROOT = Path(__file__).resolve().parents[2]
@@ -42,24 +45,33 @@ class Outcome:
         return [row for row in self.results.rows if row.method == method]
 
 
-def _run_here(session, tasks, jobs):
-    bench = Bench(session)
+def run_here(session, tasks, jobs):
+    messages = []
+    server = Server(session, lambda *message: messages.append(message), Watch())
     for task in tasks:
-        messages = []
-        work(bench, task, lambda *message, to=messages: to.append(message))
-        yield from (message[1] for message in messages if message[0] == "record")
+        server.draw(task, None)
+        kind, facts = messages[-1]
+        for contender in task.contenders:
+            if kind == "done":
+                server.fit(task, contender, None)
+                yield messages[-1][1] | {"signature": facts["signature"], "inputs": []}
+            else:
+                why = f"scenario {task.source.scenario} gave no data: {facts}"
+                yield task.record(contender, "failed", why)
 
 
 def study(*arguments, workers=False):
-    """Run a command in this process, without drawing its reports.
+    """Run a command in this process, with its archive but without drawing its reports.
 
     A worker process takes seconds to start, so the fits are made here too unless `workers` is set.
     """
     with ExitStack() as stack:
-        drawn = stack.enter_context(patch("benchbench.report.write_reports"))
+        drawn = stack.enter_context(
+            patch("benchbench.report.write_reports", side_effect=write_archive)
+        )
         shown = stack.enter_context(patch("benchbench.report.print_summary"))
         if not workers:
-            stack.enter_context(patch("benchbench.study.execute.run.run_locally", _run_here))
+            stack.enter_context(patch("benchbench.study.execute.run.run_locally", run_here))
         code = main(arguments)
     return Outcome(code, shown.call_args.args[0] if shown.called else None, drawn.called)
 
@@ -67,7 +79,8 @@ def study(*arguments, workers=False):
 def plan_of(line, folder=None, file=None):
     arguments = shlex.split(line) if isinstance(line, str) else line
     overrides = [text for text in arguments if text != "-m"]
-    return Plan(*read_configs(compose(overrides, "-m" in arguments, folder, file).configs))
+    composed = compose(Arguments(overrides, "-m" in arguments, folder, file))
+    return Plan(*read_configs(composed.configs), composed.own_params)
 
 
 def fit_here(line):

@@ -11,6 +11,43 @@ local(envir = new.env(parent = baseenv()), {
     writeLines(enc2utf8(gsub("[\r\n]+", " ", lines)), path, useBytes = TRUE)
   }
 
+  # What the script reads decides when its stored fits are stale, so base R's ways in are tapped.
+  touched <- character()
+  note <- function(kind, names) {
+    if (!is.character(names) || !length(names <- names[!is.na(names) & nzchar(names)])) return()
+    if (kind != "variable") {
+      names <- path.expand(names)
+      relative <- !grepl("^(/|\\\\|[A-Za-z]:)", names)
+      names[relative] <- file.path(getwd(), names[relative])
+      for (root in own_folders) names <- names[!startsWith(names, root)]
+    }
+    if (length(names)) touched <<- union(touched, paste(kind, names))
+  }
+  own_folders <- c(R.home(), R.home("share"), R.home("etc"), .libPaths(), tempdir())
+  tap <- function(name, kind, argument) {
+    original <- get(name, baseenv())
+    body(original) <- call("{", as.call(list(note, kind, argument)), body(original))
+    unlockBinding(name, baseenv())
+    assign(name, original, baseenv())
+    lockBinding(name, baseenv())
+  }
+  for (name in c("file", "gzfile", "bzfile", "xzfile")) {
+    tap(name, quote(if (grepl("^[wa]", open)) "written" else "file"), quote(description))
+  }
+  # Readers in compiled code, such as fread, look for their file first.
+  for (name in c("file.exists", "file.info")) tap(name, "file", quote(c(...)))
+  tap("normalizePath", "file", quote(path))
+  tap("dyn.load", "file", quote(x))
+  tap("list.files", quote(if (recursive) "tree" else "folder"), quote(path))
+  tap("dir", quote(if (recursive) "tree" else "folder"), quote(path))
+  tap("Sys.glob", "folder", quote(dirname(paths)))
+  tap("Sys.getenv", "variable", quote(if (identical(topenv(parent.frame()), globalenv())) x))
+
+  package_versions <- function(names) {
+    found <- function(name) if (nzchar(system.file(package = name))) utils::packageVersion(name)
+    vapply(names, function(name) paste(c(name, as.character(found(name))), collapse = " "), "")
+  }
+
   read_data <- function(request, folder) {
     input <- file(file.path(folder, "data"), "rb")
     on.exit(close(input))
@@ -18,7 +55,16 @@ local(envir = new.env(parent = baseenv()), {
     columns <- function(count) matrix(doubles(request$n * count), request$n, count)
     data <- list(grids = lapply(request$lengths, doubles), X = lapply(request$lengths, columns))
     names(data$grids) <- names(data$X) <- request$names
-    c(data, list(Y = columns(request$m)))
+    data$Y <- columns(request$m)
+    if (length(request$covariates)) {
+      as_column <- function(values, levels) {
+        values[is.na(values)] <- NA
+        if (is.null(levels)) values else factor(values, seq_along(levels), levels)
+      }
+      columns <- Map(as_column, request$covariates, request$levels)
+      data$covariates <- data.frame(columns, check.names = FALSE)
+    }
+    data
   }
 
   # Afresh for each fit, so that no fit feels the one before it.
@@ -44,6 +90,9 @@ local(envir = new.env(parent = baseenv()), {
     dotted <- match(names(arguments), chartr(".", "_", formal))
     names(arguments)[!is.na(dotted)] <- formal[dotted[!is.na(dotted)]]
     if ("grids" %in% formal) arguments$grids <- quote(grids)
+    if ("covariates" %in% formal && !"covariates" %in% names(arguments)) {
+      arguments["covariates"] <- list(if (!is.null(data$covariates)) quote(covariates))
+    }
     call <- as.call(c(as.name(name), lapply(first, as.name), arguments))
     eval(call, c(data, own[name]), globalenv())
   }
@@ -59,6 +108,9 @@ local(envir = new.env(parent = baseenv()), {
           write_text(paste0(names(defaults), "=", defaults), file.path(folder, "formals"))
         }
       }
+    },
+    versions = function(request, folder) {
+      write_text(package_versions(request$packages), file.path(folder, "versions"))
     },
     fit = function(request, folder) {
       load_script(request)
@@ -96,9 +148,13 @@ local(envir = new.env(parent = baseenv()), {
     }
   )
 
+  base_packages <- c(
+    "base", "compiler", "datasets", "graphics", "grDevices", "grid", "methods", "parallel",
+    "splines", "stats", "stats4", "tools", "utils"
+  )
   input <- file("stdin", "r")
   while (length(folder <- readLines(input, 1))) {
-    warned <- character()
+    warned <- touched <- character()
     tryCatch(
       withCallingHandlers(
         {
@@ -116,6 +172,10 @@ local(envir = new.env(parent = baseenv()), {
         write_text(paste0(conditionMessage(condition), place), file.path(folder, "error"))
       }
     )
+    read <- touched
+    added <- setdiff(loadedNamespaces(), base_packages)
+    if (length(added)) read <- c(read, paste("R", package_versions(added)))
+    write_text(read, file.path(folder, "touched"))
     write_text(warned, file.path(folder, "warnings"))
     while (sink.number()) sink()
     cat(done_mark, "\n", sep = "")

@@ -119,11 +119,22 @@ def ask(request: Mapping[str, Any], files: Mapping[str, Any]) -> dict[str, bytes
             _processes[place] = _Process()
         _processes[place].serve(folder)
         answer = {p.name: p.read_bytes() for p in folder.iterdir() if p.name not in sent}
+    for kind, _, touched in (line.partition(" ") for line in _lines(answer["touched"])):
+        if not touched.startswith(name):
+            sys.audit("benchbench.input", kind, touched)
     for text in _lines(answer["warnings"]):
         warnings.warn(f"R: {text}", stacklevel=2)
     if "error" in answer:
         raise RError(" ".join(_lines(answer["error"])))
     return answer
+
+
+def package_version(name: str) -> str | None:
+    """None where R or the package is missing."""
+    if not shutil.which("Rscript"):
+        return None
+    answer = ask({"action": "versions", "script": "", "packages": [name]}, {})
+    return _lines(answer["versions"])[0].partition(" ")[2] or None
 
 
 @dataclass(frozen=True)
@@ -135,6 +146,7 @@ class Inspection:
     syntax_error: str | None = None
     # The defaults of fit's own arguments, with _ for the dots in their names; None if not known.
     parameters: dict[str, str] | None = None
+    takes_covariates: bool = False
 
 
 def inspect_script(script: str, packages: Sequence[str]) -> Inspection:
@@ -146,11 +158,13 @@ def inspect_script(script: str, packages: Sequence[str]) -> Inspection:
         return Inspection(syntax_error=str(error))
     missing = _lines(answer["missing"])
     lacking = f"R lacks the package{'s' * (len(missing) > 1)} {', '.join(missing)}"
-    parameters = None
+    parameters, pairs = None, []
     if "formals" in answer:
         pairs = [line.partition("=")[::2] for line in _lines(answer["formals"])]
         parameters = {
             name if name == "..." else name.replace(".", "_"): default
-            for name, default in [pair for pair in pairs if pair[0] != "grids"][2:]
+            for name, default in [pair for pair in pairs if pair[0] not in ("grids", "covariates")][
+                2:
+            ]
         }
-    return Inspection(lacking if missing else None, None, parameters)
+    return Inspection(lacking if missing else None, None, parameters, "covariates" in dict(pairs))

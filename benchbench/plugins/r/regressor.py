@@ -1,6 +1,7 @@
 """The scikit-learn regressor that stands for an R script."""
 
 import secrets
+import warnings
 from pathlib import Path
 from typing import Any, Self
 
@@ -38,6 +39,10 @@ class RRegressor(FunctionalRegressor):
         self._arguments |= {key: value for key, value in params.items() if key not in own}
         return super().set_params(**{key: params[key] for key in params.keys() & own})
 
+    @property
+    def takes_covariates(self) -> bool:  # type: ignore[override]
+        return inspect_script(self.r_script, self.r_packages).takes_covariates
+
     def unavailable(self) -> str | None:
         """Why the script cannot run here. An argument that its `fit` lacks is refused."""
         found = inspect_script(self.r_script, self.r_packages)
@@ -51,6 +56,11 @@ class RRegressor(FunctionalRegressor):
         self._id = secrets.token_hex(8)
         self._seed = int(check_random_state(self.random_state).randint(2**31 - 1))
         self._n_responses = Y.shape[1]
+        columns = {} if curves.covariates is None else dict(curves.covariates.items())
+        self._levels = {
+            name: None if column.dtype.kind == "f" else sorted(column.dropna().unique())
+            for name, column in columns.items()
+        }
         answer = self._call("fit", curves, Y, {}, arguments=self._arguments)
         self._model = answer["model"]
         self.fit_seconds_ = float(_doubles(answer["seconds"])[0])
@@ -71,6 +81,19 @@ class RRegressor(FunctionalRegressor):
             )
         return _doubles(answer["predictions"]).reshape(m, n).T.copy()
 
+    def _covariates(self, curves: Curves) -> dict[str, list[float]]:
+        """A category as its number among the training levels, for R to make a factor of."""
+        columns = {}
+        for name, levels in self._levels.items():
+            column = curves.covariates[name]
+            if levels is not None:
+                if unseen := sorted(set(column.dropna()) - set(levels)):
+                    message = f"the covariate {name} has {', '.join(unseen)}, unseen in training"
+                    warnings.warn(f"{message}; R is given NA for it", stacklevel=2)
+                column = column.map({level: k + 1 for k, level in enumerate(levels)})
+            columns[name] = column.astype(float).tolist()
+        return columns
+
     def _call(
         self, action: str, curves: Curves, Y: Array, files: dict[str, Any], **more: Any
     ) -> dict[str, bytes]:
@@ -78,6 +101,8 @@ class RRegressor(FunctionalRegressor):
         parts = [*curves.grids, curves.matrix.T, Y.T]
         data = b"".join(part.astype(_DOUBLE, copy=False).tobytes() for part in parts)
         layout = {"n": len(Y), "m": Y.shape[1], "lengths": curves.lengths, "names": curves.names}
+        if curves.covariates is not None:
+            layout |= {"covariates": self._covariates(curves), "levels": self._levels}
         script = {"script": self.r_script, "packages": self.r_packages}
         request = {"action": action, "id": self._id, "seed": self._seed, **script, **layout, **more}
         return ask(request, files | {"data": data})

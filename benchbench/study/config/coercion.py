@@ -74,7 +74,9 @@ def coerce(value: Any, kind: Any, key: str) -> Any:
 def _convert(value: Any, kind: Any) -> Any:
     origin, options = get_origin(kind) or kind, get_args(kind)
     if origin in (Union, UnionType):
-        for option in sorted(options, key=lambda option: option is not type(value)):
+        for option in sorted(
+            options, key=lambda kind: (get_origin(kind) or kind) is not type(value)
+        ):
             with suppress(TypeError):
                 return _convert(value, option)
         raise TypeError
@@ -117,7 +119,8 @@ def _in_words(kind: Any) -> str:
     if origin is Literal:
         return f"one of {', '.join(map(str, options))}"
     if origin in (list, tuple, Sequence):
-        each = f", each {_WORDS[options[0]]}" if options and options[0] in _WORDS else ""
+        is_simple = options and (options[0] in _WORDS or get_origin(options[0]) is Literal)
+        each = f", each {_in_words(options[0])}" if is_simple else ""
         return f"a list such as [a,b]{each}"
     return _WORDS.get(kind, "a mapping such as {key:value}")
 

@@ -5,13 +5,16 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, fields, replace
 from itertools import product
 from pathlib import Path
-from typing import Any
+from typing import Any, Literal
 
 from benchbench.core.errors import InputError
 from benchbench.core.names import plain, unknown
 from benchbench.study.config.coercion import complete
 
-FORMAT = 1
+FORMAT = 2
+PUBLISHED = "published"
+# Values for each key, to be crossed; or a list of points, whose values vary together.
+Grid = dict[str, list[Any]] | list[dict[str, Any]]
 
 
 @dataclass(frozen=True)
@@ -26,6 +29,14 @@ class Options:
     scheduler: str | None = None
     reference: str | None = None
     replay: str | None = None
+    alpha: float = 0.05
+    metric: str = "mspe"
+    metrics: list[str] | None = None
+    precision: float | None = None
+    common_random_numbers: bool = False
+    against: str | None = None
+    keep: tuple[Literal["predictions", "coefficients"], ...] = ()
+    refit: tuple[str, ...] = ()
     format: int = FORMAT
 
     def __post_init__(self) -> None:
@@ -33,6 +44,12 @@ class Options:
             raise InputError(f"jobs must be at least 1, or -1 for all cores, not {self.jobs}")
         if self.timeout is not None and not 0 < self.timeout < math.inf:
             raise InputError(f"timeout must be seconds above 0, or null, not {self.timeout}")
+        if not 0 < self.alpha < 0.5:
+            raise InputError(f"alpha must lie between 0 and 0.5, such as 0.01, not {self.alpha}")
+        if self.precision is not None and not 0 < self.precision < 1:
+            raise InputError(
+                f"precision must lie between 0 and 1, such as 0.05 for 5%, not {self.precision}"
+            )
 
 
 @dataclass(frozen=True)
@@ -42,6 +59,14 @@ class Entry:
     method: str
     label: str | None = None
     params: dict[str, Any] = field(default_factory=dict)
+    preprocess: list[Any] = field(default_factory=list)
+    # Values of parameters, or of `preprocess`, each combination of which enters as a method.
+    grid: Grid = field(default_factory=dict)
+
+    @property
+    def settings(self) -> dict[str, Any]:
+        """All that the study sets. Sweeps and `params` treat the steps like any parameter."""
+        return self.params | ({"preprocess": self.preprocess} if self.preprocess else {})
 
 
 @dataclass(frozen=True)
@@ -49,7 +74,9 @@ class Part:
     """An item of `scenarios`. What it leaves out comes from the top level of the config."""
 
     simulation: dict[str, Any] | str = field(default_factory=dict)
-    grid: dict[str, list[Any]] = field(default_factory=dict)
+    grid: Grid = field(default_factory=dict)
+    # Values that vary together, crossed with `grid`.
+    cases: list[dict[str, Any]] = field(default_factory=list)
     methods: list[str | dict[str, Any]] | None = None
     replicates: int | None = None
     seed: int | None = None
@@ -102,6 +129,8 @@ def read_configs(configs: Sequence[Mapping[str, Any]]) -> tuple[Options, list[Re
             raise InputError(f"{key} holds for the whole study; give it one value")
         if isinstance(value, Path):
             options[key] = value.expanduser().absolute()
+    if options["against"] not in (None, PUBLISHED):
+        options["against"] = str(Path(options["against"]).expanduser().absolute())
     return Options(**options), [request for job in jobs for request in _requests(job)]
 
 
@@ -113,8 +142,21 @@ def _refuse_unknown_keys(config: Mapping[str, Any]) -> None:
             raise InputError(f"{error} (a scenario's key is written simulation.{key})")
 
 
-def read_entry(item: str | Mapping[str, Any]) -> Entry:
-    return Entry(item) if isinstance(item, str) else Entry(**complete(Entry, item, "methods[]."))
+def _points(grid: Grid, where: str) -> list[dict[str, Any]]:
+    if isinstance(grid, list):
+        return grid or [{}]
+    if not all(grid.values()):
+        raise InputError(f"{where}.grid has an empty list; give each key a value")
+    return [dict(zip(grid, point, strict=True)) for point in product(*grid.values())]
+
+
+def _entries(item: str | Mapping[str, Any]) -> list[Entry]:
+    """An entry for each point of the item's grid, with all it sets under `params`."""
+    entry = Entry(item) if isinstance(item, str) else Entry(**complete(Entry, item, "methods[]."))
+    return [
+        Entry(entry.method, entry.label, entry.settings | point)
+        for point in _points(entry.grid, entry.method)
+    ]
 
 
 def _named(simulation: dict[str, Any] | str | None, default: str) -> tuple[str, dict[str, Any]]:
@@ -146,14 +188,12 @@ def _requests(job: _Job) -> Iterator[Request]:
             raise InputError(f"replicates must be at least 1, not {part.replicates}")
         if part.methods == []:
             raise InputError("methods is empty; name at least one, or leave the key out")
-        if not all(part.grid.values()):
-            raise InputError(f"scenarios.{key}.grid has an empty list; give each key a value")
         name, values = _named(part.simulation, key)
-        entries = [read_entry(item) for item in part.methods or []]
-        for point in product(*part.grid.values()):
+        entries = [entry for item in part.methods or [] for entry in _entries(item)]
+        for case, point in product(part.cases or [{}], _points(part.grid, f"scenarios.{key}")):
             yield Request(
                 name,
-                values | dict(zip(part.grid, point, strict=True)),
+                values | case | point,
                 shared_values,
                 entries or None,
                 job.exclude or [],

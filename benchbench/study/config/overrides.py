@@ -1,15 +1,23 @@
-"""Reads `key=value` arguments in Hydra's grammar."""
+"""Reads `key=value` arguments with Hydra's parser."""
 
+import inspect
+import sys
+from collections.abc import Callable
 from dataclasses import dataclass
+from decimal import Decimal
 from typing import Any
 
 import yaml
-from hydra.core.override_parser.overrides_parser import OverridesParser
-from hydra.core.override_parser.types import Transformer
+from hydra.core.override_parser import overrides_parser, overrides_visitor, types
 from hydra.errors import HydraException
 from omegaconf import OmegaConf
 
 from benchbench.core.errors import InputError
+
+if sys.flags.optimize:  # Hydra's parser advances inside `assert`, which -O strips
+    _source = inspect.getsource(overrides_visitor)
+    exec(compile(_source, overrides_visitor.__file__, "exec", optimize=0), vars(overrides_visitor))
+    vars(overrides_parser)["HydraOverrideVisitor"] = overrides_visitor.HydraOverrideVisitor
 
 
 @dataclass(frozen=True)
@@ -25,37 +33,47 @@ class Override:
         return self.key.startswith(("hydra.", "hydra/"))
 
 
-def read_override(text: str, multirun: bool) -> Override:
+def read_override(text: str, multirun: bool, options: Callable[[str], list[str]]) -> Override:
+    """`options` lists a config group, for `glob`."""
     if "=" not in text and not text.startswith("~"):
         raise InputError(f"cannot read '{text}'; write key=value, with no spaces unless quoted")
     try:
-        parsed = OverridesParser.create().parse_overrides([text])[0]
+        parsed = overrides_parser.OverridesParser.create().parse_overrides([text])[0]
     except HydraException:
         return _beyond_the_grammar(text, multirun)
-    key = parsed.key_or_group
+    key, sweep = parsed.key_or_group, parsed.value()
     if parsed.is_delete():
         return Override(text, key, [])
     if not parsed.is_sweep_override():
-        return Override(text, key, [parsed.value()])
+        return Override(text, key, [sweep])
     if not multirun:
         raise InputError(
             f"{text} has several values; add -m to sweep over them, or write a list as "
             f"'{key}=[a,b]' and text as \"{key}='a,b'\""
         )
-    if not parsed.is_discrete_sweep():
+    if not parsed.is_discrete_sweep() and not isinstance(sweep, types.Glob):
         raise InputError(f"cannot sweep {text}; list the values, or use range(start,stop,step)")
-    texts = parsed.sweep_iterator(Transformer.encode) if parsed.is_range_sweep() else None
-    values = (
-        list(texts)
-        if texts
-        else [
-            read_override(f"key={value}", False).values[0]
-            for value in parsed.sweep_string_iterator()
-        ]
-    )
+    values: list[Any]
+    if isinstance(sweep, types.Glob):
+        values = sweep.filter(options(key))
+    elif isinstance(sweep, types.RangeSweep):
+        values = _decimal_range(sweep)
+    else:
+        choices = parsed.sweep_string_iterator()
+        values = [read_override(f"key={each}", False, options).values[0] for each in choices]
     if not values:
         raise InputError(f"{text} has no values; give at least one")
     return Override(text, key, values)
+
+
+def _decimal_range(sweep: Any) -> list[int | float]:
+    """Hydra adds binary fractions, which gives 0.30000000000000004 and can overshoot the end."""
+    ends = (sweep.start, sweep.stop, sweep.step)
+    start, stop, step = (Decimal(repr(end)) for end in ends)
+    if not step or not (count := (stop - start) / step).is_finite() or count > 100_000:
+        raise InputError(f"range{ends} has no end in reach; give a larger step")
+    kind = int if all(isinstance(end, int) for end in ends) else float
+    return [kind(start + k * step) for k in range(int(count.to_integral_value("ROUND_CEILING")))]
 
 
 def _beyond_the_grammar(text: str, multirun: bool) -> Override:
@@ -74,3 +92,8 @@ def _beyond_the_grammar(text: str, multirun: bool) -> Override:
         f"cannot read '{text}'; close each bracket, and put text with unusual signs in quotes, "
         "as in \"key=['a (b)',c]\""
     )
+
+
+def quoted(text: Any) -> str:
+    """Text as a value in Hydra's grammar."""
+    return types.QuotedString(str(text).replace("${", r"\${"), types.Quote.single).with_quotes()

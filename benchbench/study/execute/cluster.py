@@ -7,41 +7,49 @@ as on one machine, and no code or state is left behind in the cluster.
 import json
 import secrets
 import threading
-from collections.abc import Callable, Generator, Sequence
+from collections.abc import Generator, Sequence
 from contextlib import suppress
-from functools import partial
+from functools import cache, partial
 from queue import SimpleQueue
 from typing import Any
 
 from benchbench.core.errors import InputError
 from benchbench.plugins.registry import one_line
-from benchbench.study.execute.process import Worker
-from benchbench.study.plan.tasks import Session, Task
-from benchbench.study.store.records import Record
+from benchbench.study.execute import machine
+from benchbench.study.execute.pool import interruptibly
+from benchbench.study.execute.supervisor import Worker
+from benchbench.study.plan.tasks import Record, Session, Task
+from benchbench.study.store.records import OUTPUTS
+from benchbench.study.terminal import say
 
 _IDLE_SECONDS = 60
 # In a Dask worker, by study and thread: the worker, and a timer to end it if the study is gone.
 _workers: dict[tuple[str, int], tuple[Worker, threading.Timer]] = {}
+_description = cache(machine.describe_run)
 
 
-def _run_task(study: str, session: Session, task: Task) -> str:
+def _run_task(study: str, session: Session, task: Task, command: str) -> list[Record]:
     from distributed import get_worker
 
     place = study, threading.get_ident()
-    worker, timer = _workers.get(place) or (Worker(session), None)
+    worker, timer = _workers.get(place) or (
+        Worker(session, get_worker().memory_manager.memory_limit),
+        None,
+    )
     if timer:
         timer.cancel()
     timer = threading.Timer(_IDLE_SECONDS, worker.rest)
     timer.daemon = True
     _workers[place] = worker, timer
-    records = []
+    records, run = [], _description(command)
     try:
         for record in worker.run(task):
-            get_worker().log_event(study, json.dumps([record]))  # so that it is stored at once
-            records.append(record)
+            records.append(record | {"run": run})
+            if OUTPUTS not in record:  # the scheduler keeps its events, so these must be small
+                get_worker().log_event(study, json.dumps(records[-1:]))  # to be stored at once
     finally:
         timer.start()
-    return json.dumps(records)
+    return records
 
 
 def _end_study(study: str) -> None:
@@ -52,7 +60,7 @@ def _end_study(study: str) -> None:
 
 
 def run_on_cluster(
-    session: Session, tasks: Sequence[Task], address: str, say: Callable[[str], None]
+    session: Session, tasks: Sequence[Task], address: str, command: str
 ) -> Generator[Record, None, None]:
     """Each record once, as soon as it is made."""
     try:
@@ -78,14 +86,18 @@ def run_on_cluster(
         client.subscribe_topic(study, lambda event: arrivals.put(event[1]))
         for number, task in enumerate(tasks):
             future = client.submit(
-                partial(_run_task, study, session, task), key=f"{study}-{number}"
+                partial(_run_task, study, session, task, command), key=f"{study}-{number}"
             )
             futures[future.key] = task
             future.add_done_callback(arrivals.put)
         while waiting:
-            arrival = arrivals.get()
+            arrival = interruptibly(arrivals)
             try:
-                records = json.loads(arrival if isinstance(arrival, str) else arrival.result())
+                if isinstance(arrival, str):
+                    records = json.loads(arrival)
+                else:
+                    records = arrival.result()
+                    arrival.release()
             except KilledWorker:
                 task, message = futures[arrival.key], "each Dask worker that took this fit died"
                 records = [task.record(each, "failed", message) for each in task.contenders]

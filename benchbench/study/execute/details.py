@@ -10,7 +10,8 @@ import numpy as np
 from benchbench.core.curves import Array, Curves
 from benchbench.core.design import Replicate
 from benchbench.core.evaluation import Evaluation
-from benchbench.plugins.metrics import selected_curves
+from benchbench.plugins.metrics.prediction import by_response, response_names
+from benchbench.plugins.metrics.selection import selected_curves
 
 _FUNCTIONS = 6
 # Shared among the curves shown, so that a lone spectrum keeps its narrow peaks.
@@ -19,9 +20,9 @@ _SAMPLED_CURVES, _SAMPLES = 3, 5
 _PLOTTED_RESPONSES, _PLOTTED_SAMPLES = 12, 300
 
 
-def fit_details(evaluation: Evaluation, replicate: int) -> dict[str, Any]:
-    """JSON values for `Row.details`."""
-    data = evaluation.data
+def fit_details(evaluation: Evaluation) -> dict[str, Any]:
+    """JSON values for `Row.details`, but for NaN where a value is missing."""
+    data, replicate = evaluation.data, evaluation.replicate
     details: dict[str, Any] = {}
     support = selected_curves(evaluation.model, data.X_train.n_curves)
     if support is not None and len(support) > 1:
@@ -31,17 +32,6 @@ def fit_details(evaluation: Evaluation, replicate: int) -> dict[str, Any]:
     if replicate == 0:
         details["curves"] = _curves(evaluation)
     return details
-
-
-def _coefficient_functions(model: Any, shape: tuple[int, int]) -> Array | None:
-    """A plugin's attribute may mean something else, which must not cost the fit its details."""
-    try:
-        values = np.asarray(np.concatenate(model.coef_functions_), dtype=float)
-    except (AttributeError, TypeError, ValueError):
-        return None
-    if values.ndim == 1:
-        values = values[:, None]
-    return values if values.shape == shape and np.isfinite(values).all() else None
 
 
 def _selection(support: Array, data: Replicate, replicate: int) -> dict[str, Any]:
@@ -65,12 +55,14 @@ def _held_out(evaluation: Evaluation, replicate: int) -> dict[str, Any]:
     predicted = evaluation.predictions
     observed = np.reshape(evaluation.data.Y_test, predicted.shape)
     held_out = {
-        "responses": _response_names(evaluation),
+        "responses": response_names(evaluation.data),
         "count": len(observed),
-        "mean": observed.mean(axis=0).tolist(),
-        "variance": observed.var(axis=0).tolist(),
-        "mse": np.mean((predicted - observed) ** 2, axis=0).tolist(),
+        "mean": by_response(observed).tolist(),
+        "variance": by_response((observed - by_response(observed)) ** 2).tolist(),
+        "mse": by_response((predicted - observed) ** 2).tolist(),
     }
+    if np.isnan(observed).any():
+        held_out["counts"] = (~np.isnan(observed)).sum(axis=0).tolist()
     if replicate * len(observed) < _PLOTTED_SAMPLES:
         rows = _spaced(len(observed), _PLOTTED_SAMPLES)
         held_out["observed"] = [_rounded(y) for y in observed[rows, :_PLOTTED_RESPONSES].T]
@@ -78,22 +70,15 @@ def _held_out(evaluation: Evaluation, replicate: int) -> dict[str, Any]:
     return held_out
 
 
-def _response_names(evaluation: Evaluation) -> list[str]:
-    numbered = (f"response {k + 1}" for k in range(evaluation.predictions.shape[1]))
-    return [str(name) for name in evaluation.data.response_names or numbered]
-
-
 def _curves(evaluation: Evaluation) -> list[dict[str, Any]]:
     data, X = evaluation.data, evaluation.data.X_train
     shape = (X.shape[1], evaluation.predictions.shape[1])
-    estimated = _coefficient_functions(evaluation.model, shape)
-    if estimated is not None and data.response_scales is not None:
-        estimated = estimated * data.response_scales  # the model was fitted to Y over these
+    estimated = evaluation.coefficients
     true = None
     if data.true_coefficients is not None:
         true = np.reshape(data.true_coefficients, shape)
     shown = _shown_curves(X, data.true_support, estimated)
-    responses = _response_names(evaluation)[: _FUNCTIONS // len(shown)]
+    responses = response_names(evaluation.data)[: _FUNCTIONS // len(shown)]
     starts, grids = np.cumsum(X.lengths) - X.lengths, X.grids
     curves = []
     for position, j in enumerate(shown):
@@ -121,7 +106,9 @@ def _shown_curves(X: Curves, true_support: Array | None, estimated: Array | None
     if estimated is None or X.n_curves <= _FUNCTIONS:
         return list(range(min(X.n_curves, _FUNCTIONS)))
     squares = np.add.reduceat(estimated[:, 0] ** 2 * X.weights, np.cumsum(X.lengths) - X.lengths)
-    heaviest_first = np.argsort(-np.sqrt(squares) * X.spreads(), kind="stable")
+    heaviest_first = np.argsort(
+        -np.sqrt(squares) * np.nan_to_num(X.spreads(), nan=1), kind="stable"
+    )
     return sorted(heaviest_first[:_FUNCTIONS].tolist())
 
 
@@ -131,7 +118,8 @@ def _spaced(length: int, at_most: int) -> Array:
 
 def _rounded(values: Array) -> list[Any]:
     """To a thousandth of the range or finer, which is all that a figure can show."""
-    span = np.ptp(values) or np.abs(values).max()
+    seen = values[~np.isnan(values)]
+    span = seen.size and (np.ptp(seen) or np.abs(seen).max())
     if not 1e-290 < span < np.inf:
         return values.tolist()
     return np.round(values.astype(float), 3 - int(np.floor(np.log10(span)))).tolist()

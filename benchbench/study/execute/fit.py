@@ -8,60 +8,26 @@ import time
 import warnings
 from collections.abc import Iterator, Mapping
 from contextlib import ExitStack, contextmanager, suppress
-from dataclasses import replace
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from benchbench.core.curves import Array, Curves
+from benchbench.core.curves import Curves
 from benchbench.core.design import Replicate
 from benchbench.core.errors import InputError
 from benchbench.core.evaluation import Evaluation
 from benchbench.plugins import adapter
-from benchbench.plugins.hooks import Method, Metric
-from benchbench.plugins.metrics import selected_curves
+from benchbench.plugins.hooks import Method, Metric, resolve
+from benchbench.plugins.metrics.estimation import functions_of
+from benchbench.plugins.metrics.selection import selected_curves
+from benchbench.plugins.metrics.size import reset_peak_memory
 from benchbench.plugins.registry import one_line
+from benchbench.plugins.scenario_checks import checked, read_only
 from benchbench.study.execute.details import fit_details
+from benchbench.study.store.outputs import unpacked
 
-
-def read_only(array: Array) -> Array:
-    view = array.view()
-    view.flags.writeable = False
-    return view
-
-
-def checked(data: Replicate) -> Replicate:
-    """The replicate with read-only arrays of the documented shapes."""
-    if not isinstance(data, Replicate):
-        raise InputError(f"draw must return a benchbench.Replicate, not {type(data).__name__}")
-    parts: dict[str, Any] = {}
-    for name in ("X_train", "X_test"):
-        curves = X if isinstance(X := getattr(data, name), Curves) else Curves(X)
-        parts[name] = curves.with_matrix(read_only(curves.matrix))
-    m = np.size(data.Y_train) // max(1, len(data.Y_train))
-    for name, X in ("Y_train", "X_train"), ("Y_test", "X_test"), ("F_test", "X_test"):
-        if getattr(data, name) is not None:
-            Y, n = np.asarray(getattr(data, name), dtype=float), len(parts[X])
-            if len(Y) != n or Y.size != n * m or not np.isfinite(Y).all():
-                raise InputError(f"{name} must be finite and of shape {(n, m)}; it is {Y.shape}")
-            parts[name] = read_only(Y.reshape(n, m))
-    for name, kind in (
-        ("true_support", bool),
-        ("true_coefficients", float),
-        ("response_scales", float),
-    ):
-        if getattr(data, name) is not None:
-            parts[name] = read_only(np.asarray(getattr(data, name), dtype=kind))
-    if not np.array_equal(parts["X_train"].lengths, parts["X_test"].lengths):
-        raise InputError("X_train and X_test must hold the same curves on the same grids")
-    scales, support = parts.get("response_scales"), parts.get("true_support")
-    if scales is not None and not (
-        scales.shape == (m,) and (np.isfinite(scales) & (scales > 0)).all()
-    ):
-        raise InputError(f"response_scales must be {m} numbers above 0, one for each response")
-    if support is not None and support.shape != (parts["X_train"].n_curves,):
-        raise InputError("true_support must be one bool for each curve")
-    return replace(data, **parts)
+_IN_MODEL_UNITS = {"coef_functions_", "coef_", "coef_std_", "intercept_", "predict"}
 
 
 def warm_up(model: Any, like: Replicate) -> None:
@@ -100,41 +66,85 @@ def evaluate(
     # A method that pools its responses must weigh them as the MSPE does.
     scales = 1.0 if data.response_scales is None else data.response_scales
     curves, Y = lend(data.X_train), data.Y_train / scales
+    reset_peak_memory()
     with _stopwatch() as times:
         model = adapter.fit(model, curves, read_only(Y) if trusted else Y)
-    if hasattr(model, "fit_seconds_"):
-        times = {"fit_seconds": float(model.fit_seconds_), "cpu_seconds": None}
+    if (seconds := adapter.fitted_attribute(model, "fit_seconds_")) is not None:
+        times = {"fit_seconds": float(seconds), "cpu_seconds": None}
     if method.selects_curves and selected_curves(model, data.X_train.n_curves) is None:
         raise InputError("selects_curves is declared, so support_ must be one bool for each curve")
     predictions, fitted = (
         read_only(scales * adapter.predict(model, lend(X), Y.shape[1]))
         for X in (data.X_test, data.X_train)
     )
-    return Evaluation(model, data, predictions, fitted), times
+    coefficients = functions_of(model, "coef_functions_", data)
+    return Evaluation(model, data, predictions, fitted, coefficients), times
+
+
+class NeedsModel(BaseException):
+    """A metric asked for more than was kept. No `except Exception` in the metric may hide that."""
+
+
+class _KeptEvaluation(Evaluation):
+    def __getattribute__(self, name: str) -> Any:
+        if (value := super().__getattribute__(name)) is NeedsModel:
+            raise NeedsModel
+        return value
+
+
+def from_outputs(path: Path, data: Replicate, context: Mapping[str, Any]) -> Evaluation:
+    arrays = unpacked(path)
+    has_all = "coefficients" in arrays["kept"]
+    coefficients: Any = arrays.get("coefficients") if has_all else NeedsModel
+    predictions, fitted = read_only(arrays["predictions"]), read_only(arrays["fitted"])
+    return _KeptEvaluation(NeedsModel, data, predictions, fitted, coefficients, **context)
 
 
 def measure(evaluation: Evaluation, metrics: Mapping[str, Metric]) -> dict[str, float | None]:
-    """Each metric's value. One that fails leaves a warning, and the fit is kept."""
-    values: dict[str, float | None] = dict.fromkeys(metrics)
+    """Each metric's values. One that fails leaves a warning, and the fit is kept."""
+    values: dict[str, float | None] = {}
     for name, metric in metrics.items():
+        function = resolve(metric.function)
         try:
-            value = metric.function(evaluation)
-            value = None if value is None else float(value)
+            given = function(evaluation)
+            parts = (
+                {f"{name}:{k}": v for k, v in given.items()} if hasattr(given, "items") else None
+            )
+            own = {k: None if v is None else float(v) for k, v in (parts or {name: given}).items()}
         except Exception as error:
             warnings.warn(f"metric {name} failed: {one_line(error)}", stacklevel=1)
-            continue
-        if value is None or math.isfinite(value):
-            values[name] = value
-        elif name == "mspe":  # leaving it out would flatter the method
-            raise InputError("the predictions are so large that their squared error overflows")
-        else:
-            warnings.warn(f"metric {name} is {value}", stacklevel=1)
+            own = {name: None}
+        for key, value in own.items():
+            values[key] = value if value is None or math.isfinite(value) else None
+            if value is not None and values[key] is None:
+                if key == "mspe":  # leaving it out would flatter the method
+                    raise InputError(
+                        "the predictions are so large that their squared error overflows"
+                    )
+                warnings.warn(f"metric {key} is {value}", stacklevel=1)
+        _warn_of_units(name, function, evaluation.data)
     return values
 
 
-def details_of(evaluation: Evaluation, replicate: int) -> dict[str, Any]:
+def _warn_of_units(name: str, function: Any, data: Replicate) -> None:
+    words = set(getattr(getattr(function, "__code__", None), "co_names", ()))
+    is_scaled = data.response_scales is not None and (data.response_scales != 1).any()
+    if (
+        is_scaled
+        and "model" in words
+        and words & _IN_MODEL_UNITS
+        and "response_scales" not in words
+    ):
+        warnings.warn(
+            f"metric {name} reads the model, which was fitted to responses divided by "
+            "data.response_scales; evaluation.coefficients is in the data's units",
+            stacklevel=1,
+        )
+
+
+def details_of(evaluation: Evaluation) -> dict[str, Any]:
     try:
-        return dict(json.loads(json.dumps(fit_details(evaluation, replicate))))
+        return dict(json.loads(json.dumps(fit_details(evaluation)), parse_constant=lambda _: None))
     except Exception as error:
         warnings.warn(f"no details for the figures: {one_line(error)}", stacklevel=1)
         return {}

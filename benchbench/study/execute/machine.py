@@ -33,8 +33,24 @@ def available_memory() -> float:
     return float(available)
 
 
-def worker_count(jobs: int | None, settings: Iterable[Setting]) -> tuple[int, str | None]:
-    """How many workers to start, with a note if memory allows fewer than were wanted."""
+def private_bytes(pid: int) -> int:
+    """The memory of a process and its descendants, less the libraries that they share."""
+    total = 0
+    with suppress(psutil.Error):
+        for process in [root := psutil.Process(pid), *root.children(recursive=True)]:
+            with suppress(psutil.Error):
+                memory = process.memory_info()
+                total += memory.rss - getattr(memory, "shared", 0)
+    return total
+
+
+def worker_count(
+    jobs: int | None, settings: Iterable[Setting], guests: int = 0
+) -> tuple[int, str | None]:
+    """How many workers to start, with a note if memory allows fewer than were wanted.
+
+    Each has a further process for each of `guests` origins of users' methods.
+    """
     wanted = joblib.cpu_count() if jobs in (None, -1) else int(jobs or 1)
     available, largest = available_memory(), _INTERPRETER_BYTES
     for setting in settings:
@@ -49,6 +65,7 @@ def worker_count(jobs: int | None, settings: Iterable[Setting]) -> tuple[int, st
             )
         # The data, a plugin's copy of it, and a few working arrays like the training set.
         largest = max(largest, _INTERPRETER_BYTES + 6 * train + 2 * test)
+    largest += guests * _INTERPRETER_BYTES
     room = max(1, int(available // largest))
     if room >= wanted:
         return wanted, None

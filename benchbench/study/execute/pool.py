@@ -3,11 +3,20 @@
 import threading
 from collections import deque
 from collections.abc import Generator, Sequence
-from queue import SimpleQueue
+from contextlib import suppress
+from queue import Empty, SimpleQueue
+from typing import Any
 
-from benchbench.study.execute.process import Worker
+from benchbench.study.execute.supervisor import Worker
 from benchbench.study.plan.tasks import Session, Task
 from benchbench.study.store.records import Record
+
+
+def interruptibly(queue: SimpleQueue[Any]) -> Any:
+    """The next item. On Windows, Ctrl-C does not end a wait that has no time limit."""
+    while True:
+        with suppress(Empty):
+            return queue.get(timeout=0.2)
 
 
 def run_locally(
@@ -35,7 +44,7 @@ def run_locally(
         for worker in workers:
             threading.Thread(target=feed, args=[worker], daemon=True).start()
         for _ in workers:
-            while (outcome := outcomes.get()) is not None:
+            while (outcome := interruptibly(outcomes)) is not None:
                 if isinstance(outcome, Exception):
                     raise outcome
                 yield outcome

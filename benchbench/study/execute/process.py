@@ -1,4 +1,4 @@
-"""Runs tasks in a worker process that can be stopped at any point, and replaced if it dies."""
+"""A worker process that can be stopped at any point, and that never outlives the study."""
 
 import json
 import os
@@ -9,18 +9,13 @@ import subprocess
 import sys
 import tempfile
 import threading
-import time
-from collections.abc import Iterator
 from contextlib import suppress
-from dataclasses import replace
 from queue import Empty, SimpleQueue
 from typing import IO, Any
 
 import psutil
 
-from benchbench.core.errors import InputError
-from benchbench.study.plan.tasks import Session, Task
-from benchbench.study.store.records import Record, writing_to
+from benchbench.study.store.records import writing_to
 
 ONE_THREAD = dict.fromkeys(
     [
@@ -33,6 +28,12 @@ ONE_THREAD = dict.fromkeys(
     ],
     "1",
 )
+
+# Ctrl-C is for the study alone, which then stops its workers.
+if sys.platform == "win32":
+    _OWN_GROUP: dict[str, Any] = {"creationflags": subprocess.CREATE_NEW_PROCESS_GROUP}
+else:
+    _OWN_GROUP: dict[str, Any] = {"start_new_session": True}
 
 # The pipes are moved aside first, so that nothing a plugin prints or reads can disturb them.
 _WORKER = """
@@ -58,23 +59,23 @@ finally:
 """
 
 
-class _Process:
+class Process:
     """One worker, in a process group with whatever it starts."""
 
     def __init__(self) -> None:
         with writing_to(tempfile.gettempdir(), "TMPDIR"):
-            self._scratch = tempfile.mkdtemp(prefix="benchbench-")
+            self.scratch = tempfile.mkdtemp(prefix="benchbench-")
         self._child = subprocess.Popen(
             [sys.executable, "-P", "-u", "-c", _WORKER, json.dumps(list(map(str, sys.path)))],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
-            env=os.environ | ONE_THREAD | {"TMPDIR": self._scratch},
-            start_new_session=True,
+            env=os.environ | ONE_THREAD | {"TMPDIR": self.scratch},
+            **_OWN_GROUP,
         )
         self._guard = None
         if os.name == "posix":
             self._guard = subprocess.Popen(
-                [sys.executable, "-I", "-S", "-c", _GUARD, str(self._child.pid), self._scratch],
+                [sys.executable, "-I", "-S", "-c", _GUARD, str(self._child.pid), self.scratch],
                 stdin=subprocess.PIPE,
                 start_new_session=True,
             )
@@ -87,24 +88,22 @@ class _Process:
             pickle.dump(message, self._child.stdin)
             self._child.stdin.flush()
 
-    def receive(self, deadline: float = float("inf")) -> tuple[str, Any]:
-        """The next message, or else ("timeout", None) or ("died", how)."""
-        while True:
-            ended = self.has_ended()  # its own children may keep the pipe open
-            try:
-                message = self._messages.get(timeout=min(0.5, max(0, deadline - time.monotonic())))
-            except Empty:
-                if ended:
-                    break
-                if time.monotonic() >= deadline:
-                    return "timeout", None
-                continue
-            if message[0] == "closed":
-                break
-            return message
+    def receive(self, seconds: float) -> tuple[str, Any]:
+        """The next message, or else ("silent", None) or ("died", how)."""
+        ended = self.has_ended()  # its own children may keep the pipe open
+        try:
+            if (message := self._messages.get(timeout=seconds))[0] != "closed":
+                return message
+        except Empty:
+            if not ended:
+                return "silent", None
         with suppress(subprocess.TimeoutExpired):
             self._child.wait(2)
         return "died", _cause(self._child.returncode)
+
+    @property
+    def pid(self) -> int:
+        return self._child.pid
 
     def has_ended(self) -> bool:
         return self._child.poll() is not None
@@ -120,7 +119,7 @@ class _Process:
         self._child.wait()
         with suppress(OSError):
             self._child.stdin.close()  # type: ignore[union-attr]
-        shutil.rmtree(self._scratch, ignore_errors=True)
+        shutil.rmtree(self.scratch, ignore_errors=True)
 
     def _listen(self, pipe: IO[bytes]) -> None:
         with pipe, suppress(EOFError, pickle.UnpicklingError):
@@ -134,68 +133,3 @@ def _cause(code: int | None) -> str:
         return f"exit code {code}"
     hint = ", perhaps for lack of memory" if code == -9 else ""
     return f"signal {-code}, {signal.strsignal(-code)}{hint}"
-
-
-class Worker:
-    """Gives a record for every fit of a task. `close` may be called from another thread."""
-
-    def __init__(self, session: Session) -> None:
-        self._session = session
-        self._process: _Process | None = None
-        self._lock = threading.Lock()
-        self._closed = False
-
-    def run(self, task: Task) -> Iterator[Record]:
-        waiting, timeout = list(task.contenders), self._session.timeout
-        while waiting and (process := self._ready()):
-            process.send(replace(task, contenders=waiting))
-            drawn, deadline = False, float("inf")
-            while waiting:
-                kind, content = process.receive(deadline)
-                if kind == "drawn":
-                    drawn = True
-                elif kind == "started":
-                    deadline = time.monotonic() + (timeout or float("inf"))
-                elif kind == "record":
-                    deadline = float("inf")
-                    del waiting[0]
-                    yield content
-                else:
-                    break
-            if not waiting or self._closed:
-                return
-            self.rest()
-            if kind == "timeout":
-                yield task.record(waiting.pop(0), "timeout", f"stopped after {timeout:g} s")
-            elif drawn:
-                yield task.record(waiting.pop(0), "failed", f"the worker crashed ({content})")
-            else:
-                message = f"the worker crashed while drawing the data ({content})"
-                yield from (task.record(contender, "failed", message) for contender in waiting)
-                return
-
-    def close(self) -> None:
-        self._closed = True
-        self.rest()
-
-    def rest(self) -> None:
-        """End the process; the next task starts another."""
-        with self._lock:
-            if self._process:
-                self._process.kill()
-                self._process = None
-
-    def _ready(self) -> _Process | None:
-        """A process that has loaded the plugins; None once the worker is closed."""
-        if (process := self._process) and not process.has_ended():
-            return process
-        self.rest()
-        with self._lock:
-            if self._closed:
-                return None
-            process = self._process = _Process()
-        process.send(self._session)
-        kind, content = process.receive()
-        if kind != "ready" and not self._closed:
-            raise InputError(f"a worker could not start: {content}")
-        return None if self._closed else process

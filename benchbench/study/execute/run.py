@@ -1,83 +1,94 @@
-"""Makes the fits that the store lacks, and gathers a study's rows."""
+"""Makes fits here, on a Dask cluster or through a Hydra launcher, and stores each at once."""
 
-from collections.abc import Callable, Generator, Iterator, Sequence
+from collections.abc import Generator, Mapping, Sequence
 from contextlib import closing
 from pathlib import Path
-from typing import Any
 
-from benchbench.core.digests import digest
-from benchbench.core.results import Results, Row
+from benchbench.core.errors import InputError
+from benchbench.core.results import Setting
+from benchbench.plugins.registry import BUILT_IN, one_line
+from benchbench.study.config.compose import Launch
 from benchbench.study.execute import machine
 from benchbench.study.execute.cluster import run_on_cluster
 from benchbench.study.execute.pool import run_locally
+from benchbench.study.execute.supervisor import host_of
 from benchbench.study.plan.planning import Plan
-from benchbench.study.plan.tasks import Task
-from benchbench.study.store.records import Record, StoreWriter, is_finished, read_store
+from benchbench.study.plan.tasks import Record, Task
+from benchbench.study.store.records import StoreWriter
+from benchbench.study.terminal import say
+
+Records = Generator[Record, None, None]
 
 
-def stored_records(plan: Plan) -> dict[str, Record]:
-    return read_store(plan.options.store, {c.key for c in plan.cells}, plan.session.metric_code)
+def start(plan: Plan, tasks: Sequence[Task], command: str, is_local: bool = False) -> Records:
+    """The tasks' records as they come. Nothing runs until the first is asked for."""
+    if plan.options.scheduler and not is_local:
+        return run_on_cluster(plan.session, tasks, plan.options.scheduler, command)
+    return run_locally(plan.session, tasks, _jobs(plan.options.jobs, tasks, plan.settings))
 
 
-def missing_tasks(plan: Plan, records: dict[str, Record]) -> list[Task]:
-    code = plan.session.metric_code
-    return plan.tasks(
-        {c.key for c in plan.cells if not c.skip and not is_finished(records.get(c.key), code)}
-    )
-
-
-def start(
-    plan: Plan, tasks: Sequence[Task], say: Callable[[str], None]
-) -> Generator[Record, None, None]:
-    """The tasks' records as they come, from the cluster or from this machine."""
-    if plan.options.scheduler:
-        return run_on_cluster(plan.session, tasks, plan.options.scheduler, say)
-    settings = [plan.settings[key] for key in {task.source.key for task in tasks}]
-    jobs, note = machine.worker_count(plan.options.jobs, settings)
+def _jobs(wanted: int | None, tasks: Sequence[Task], settings: Mapping[str, Setting]) -> int:
+    guests = {host_of(contender) for task in tasks for contender in task.contenders} - {BUILT_IN}
+    used = [settings[key] for key in {task.source.key for task in tasks}]
+    jobs, note = machine.worker_count(wanted, used, len(guests))
     if note:
         say(note)
-    return run_locally(plan.session, tasks, jobs)
+    return jobs
 
 
-def recorded(records: Generator[Record, None, None], store: Path, command: str) -> Iterator[Record]:
-    """The same records, each once it is in the store."""
+def recorded(
+    records: Records,
+    store: Path,
+    anchors: Sequence[str | None],
+    command: str,
+    earlier: Mapping[str, Record],
+) -> Records:
+    """The same records, each once it is in the store. A rescored one completes its `earlier`."""
     run = machine.describe_run(command)
-    with closing(records), closing(StoreWriter(store, run)) as writer:
+    with closing(records), closing(StoreWriter(store, anchors)) as writer:
         for record in records:
-            writer.write(record)
-            yield record | {"run": run}
+            if record.get("rescored"):
+                record = _completed(earlier[record["key"]], record)
+            yield writer.write({"run": run} | record)
 
 
-def gather(plan: Plan, records: dict[str, Record], command: str) -> Results:
-    """A row for each cell of the plan, in its order. The first run listed is this one."""
-    rows, by_object = [], {0: machine.describe_run(command)}
-    metrics = plan.registry.metrics
-    for cell in plan.cells:
-        task = cell.task
-        # A machine that lacks R can still report the fits that another one made.
-        if cell.skip and records.get(cell.key, {}).get("status") != "ok":
-            record = task.record(cell.contender, "skipped", cell.skip)
-        else:
-            lost = "its job ended before it was made"
-            record = records.get(cell.key) or task.record(cell.contender, "failed", lost)
-        if record.get("run"):
-            by_object[id(record["run"])] = record["run"]
-        rows.append(
-            Row(
-                task.source.key,
-                task.seed,
-                task.replicate,
-                cell.label,
-                record["status"],
-                {name: value for name, value in record["metrics"].items() if name in metrics},
-                record["fit_seconds"],
-                record["message"],
-                record["warnings"],
-                record["details"],
-            )
-        )
-    runs: dict[str, Any] = {digest(run): run for run in by_object.values()}
-    descriptions = {name: metric.description for name, metric in metrics.items()}
-    return Results(
-        rows, plan.settings, plan.entrants, descriptions, list(runs.values()), plan.reference
-    )
+def _completed(old: Record, new: Record) -> Record:
+    fresh = new["metric_code"]
+    kept = {k: v for k, v in old["metrics"].items() if k.partition(":")[0] not in fresh}
+    stale = tuple(f"UserWarning: metric {name} " for name in fresh)
+    warnings = [text for text in old["warnings"] if not text.startswith(stale)] + new["warnings"]
+    return old | {
+        "metrics": kept | new["metrics"],
+        "metric_code": old["metric_code"] | fresh,
+        "warnings": list(dict.fromkeys(warnings)),
+        "inputs": list(dict.fromkeys(map(tuple, [*old["inputs"], *new.get("inputs", [])]))),
+        "warm_up_seconds": 0.0,
+        "rescored": True,
+    }
+
+
+def launch(plan: Plan, tasks: Sequence[Task], launcher: Launch, command: str) -> None:
+    """One job for each setting. When it returns, the jobs' records are in the store."""
+    if plan.options.scheduler:
+        raise InputError("a Dask scheduler and a Hydra launcher do the same job; give only one")
+    by_setting: dict[str, list[Task]] = {}
+    for task in tasks:
+        by_setting.setdefault(task.source.key, []).append(task)
+    shares, settings, anchors = list(by_setting.values()), plan.settings, plan.anchors
+    # The launcher already fills the cores, so a job takes one unless told otherwise.
+    session, store, jobs = plan.session, plan.options.store, plan.options.jobs or 1
+
+    def job(number: int) -> None:
+        records = run_locally(session, shares[number], _jobs(jobs, shares[number], settings))
+        for _record in recorded(records, store, anchors, command, {}):
+            pass
+
+    try:
+        launcher(job, len(shares), plan.options.output)
+    except InputError:
+        raise
+    except Exception as error:
+        raise InputError(
+            f"the launcher failed ({one_line(error)[:300]}); see the logs in "
+            f"'{plan.options.output / 'hydra'}', then run again: finished fits are kept"
+        ) from None

@@ -35,16 +35,28 @@ def _names(entry: Entry, registry: Registry) -> list[str]:
 
 
 def require_known(
-    requests: Sequence[Request], entries: Sequence[Entry], registry: Registry
+    requests: Sequence[Request],
+    entries: Sequence[Entry],
+    own_params: Sequence[str],
+    registry: Registry,
 ) -> None:
-    """Refuse a name in `params` or `exclude` that is neither a method nor a label."""
-    names = [*registry.methods, *(name for entry in entries for name in _names(entry, registry))]
-    known = set(map(plain, names))
+    """Refuse a name in `params` or `exclude` that is neither a method nor a label.
+
+    Those of `own_params` must also be in the study.
+    """
+    present = [name for entry in entries for name in _names(entry, registry)]
+    known = set(map(plain, [*registry.methods, *present]))
     for request in requests:
         for key, given in ("params", request.params), ("exclude", request.excluded):
             for name in given:
                 if plain(name) not in known:
-                    raise unknown(f"method in {key}", name, names)
+                    raise unknown(f"method in {key}", name, [*registry.methods, *present])
+    for name in own_params:
+        if plain(name) not in map(plain, present):
+            raise InputError(
+                f"params.{name} is set, but {name} is not in the study; add it to methods, "
+                "or leave its parameters out"
+            )
 
 
 def without(excluded: Sequence[str], entries: Sequence[Entry], registry: Registry) -> list[Entry]:

@@ -1,19 +1,20 @@
-"""A digest of all that a plugin's results depend on: its values, its code and its helpers.
+"""A digest of a plugin's values and of the code that it imports.
 
 Code is followed name by name, so that an edit to one plugin leaves its neighbours valid. Where
-that cannot be done safely, whole files count. No path enters, so that machines agree.
+that cannot be done safely, whole files count. No path enters, so that machines agree. What a
+plugin reads in other ways is recorded as it runs: see `benchbench.study.execute.watch`.
 """
 
 import ast
 import inspect
 import os
-import re
 import sys
-import sysconfig
 from collections.abc import Mapping
-from functools import cache, partial
+from contextlib import suppress
+from dataclasses import replace
+from functools import partial
 from importlib import import_module
-from importlib.util import find_spec, resolve_name
+from importlib.util import resolve_name
 from pathlib import Path
 from typing import Any
 
@@ -23,24 +24,31 @@ from benchbench.core.digests import digest, file_digest
 from benchbench.core.names import plain
 from benchbench.plugins.hooks import Method, Metric, Scenario, resolve
 from benchbench.plugins.registry import BUILT_IN, Registry
+from benchbench.study.plan.given import ORIGIN
+from benchbench.study.plan.live_code import live_parts
+from benchbench.study.plan.modules import is_library, module_file, module_spec
 from benchbench.study.plan.statements import Source, Statement, read_source
+from benchbench.study.plan.tasks import Code
 
+_NOT_FOLLOWED = {"make_method", "run_study", "load_study"}
 _LOOKS_UP_BY_TEXT = {"globals", "eval", "exec", "vars", "modules"}
-_QUOTED = re.compile(r"""["']([^"'\n]{1,200})(?=["'])""")
 
 
 class Fingerprint:
-    """`digest` stands for the plugin together with `values`, such as its configured estimator."""
+    """`code` stands for the plugin together with `values`, such as its configured estimator."""
 
     def __init__(
         self, registry: Registry, plugin: Method | Scenario | Metric, *values: Any
     ) -> None:
         self._registry, origin = registry, registry.origin(plugin)
         self._home = None if origin.text == BUILT_IN else origin.module
+        self._is_given = origin.text.startswith(ORIGIN)
         self._own_packages = {"benchbench", (self._home or "").partition(".")[0]}
         self._found: set[str] = set()
         self._seen: set[Any] = set()
-        self._files: dict[Path, int] = {}
+        self._sources: dict[str, tuple[Path, Source] | None] = {}
+        self._files: dict[str, str] = {}
+        self._packages: set[str] = set()
         self._texts: set[str] = set()
         self._makes_methods = False
         if self._home:
@@ -48,14 +56,20 @@ class Fingerprint:
         described = self._describe(values)
         if self._makes_methods:
             self._take_in_named_methods()
-        self.digest = digest(described, sorted(self._found))
-
-    def files_unchanged(self) -> bool:
-        """False if a script or data file, which each fit may read anew, has been written to."""
-        return all(os.path.isfile(p) and p.stat().st_mtime_ns == t for p, t in self._files.items())
+        code = Code(
+            digest(described, sorted(self._found)),
+            origin.text,
+            {module: located[1].content for module, located in self._sources.items() if located},
+            dict(self._files),
+            tuple(sorted(self._packages - sys.stdlib_module_names)),
+        )
+        if self._home:
+            self._module(self._home, None)
+        paths = tuple(str(located[0]) for located in self._sources.values() if located)
+        self.code = replace(code, followed=paths)
 
     def _describe(self, value: Any) -> Any:
-        if isinstance(value, str | Path) and "." in Path(value).name and os.path.isfile(value):
+        if isinstance(value, str | Path) and os.path.isfile(value) and "." in Path(value).name:
             return self._file(Path(value))
         if isinstance(value, str):
             self._texts.add(value)
@@ -69,13 +83,17 @@ class Fingerprint:
             return sorted(digest(self._describe(item)) for item in value)
         if isinstance(value, partial):
             return self._describe([value.func, value.args, value.keywords])
+        if inspect.ismodule(value):
+            self._module(value.__name__, None)
+            return value.__name__
         if inspect.ismethod(value):
             return self._describe([value.__func__, value.__self__])
         if hasattr(value, "__qualname__"):
             return self._code(value)
         if hasattr(value, "get_params"):
             return self._describe([type(value), value.get_params(deep=False)])
-        if self._source(type(value).__module__) and hasattr(value, "__dict__"):
+        kind = type(value)
+        if (self._source(kind.__module__) or self._is_live(kind)) and hasattr(value, "__dict__"):
             if (mark := id(value)) in self._seen:
                 return "seen"
             self._seen.add(mark)
@@ -85,8 +103,18 @@ class Fingerprint:
         except Exception:  # if its text holds an address, it is merely never reused
             return repr(value)
 
-    def _code(self, target: Any) -> str:
-        """Follow a class or function. A library's stands for itself by its version."""
+    def _is_live(self, target: Any) -> bool:
+        """True for a caller's class or function that no import would reach."""
+        is_local = "<" in target.__qualname__ and self._source(target.__module__)
+        return self._is_given and bool(target.__module__ == "__main__" or is_local)
+
+    def _code(self, target: Any) -> Any:
+        """Follow a class or function. A library's stands for itself."""
+        if getattr(target, "__module__", None) and self._is_live(target):
+            if (mark := id(target)) in self._seen:
+                return target.__qualname__
+            self._seen.add(mark)
+            return self._describe(live_parts(target))
         for part in getattr(target, "__mro__", [target]):
             module, name = getattr(part, "__module__", None) or "builtins", part.__qualname__
             if "<" in name and self._source(module):  # it may close over anything
@@ -97,35 +125,38 @@ class Fingerprint:
         module = getattr(target, "__module__", None) or "builtins"
         if self._source(module):
             return str(target.__qualname__)
-        version = getattr(sys.modules.get(module.partition(".")[0]), "__version__", "")
-        return f"{module}.{target.__qualname__} {version}"
+        return f"{module.partition('.')[0]}.{target.__qualname__}"
 
     def _source(self, module: str) -> tuple[Path, Source] | None:
         """The module's file, unless it belongs to Python or to an installed library."""
+        if module not in self._sources:
+            self._sources[module] = self._read(module)
+        return self._sources[module]
+
+    def _read(self, module: str) -> tuple[Path, Source] | None:
         top = module.partition(".")[0]
-        if top not in self._own_packages and _is_library(top):
+        if top not in self._own_packages and is_library(top):
+            self._packages.add(top)
             return None
-        path = _location(module)
+        path = module_file(module)
         if path is None or not path.is_file():
             return None
-        if path.suffix != ".py":
-            self._file(path)
-            return None
-        try:
-            return path, read_source(path)
-        except (SyntaxError, ValueError):  # a helper that is imported late, and will fail then
-            self._file(path)
-            return None
+        if path.suffix == ".py":
+            with suppress(SyntaxError, ValueError):  # a late import of it will fail, and say so
+                return path, read_source(path)
+        self._file(path)
+        return None
 
     def _module(self, module: str, names: list[str] | None) -> None:
         """Take in the definitions of `names` (None: all of them) and what they need."""
         if (located := self._source(module)) is None:
             return
         path, source = located
-        if source.defining("__getattr__") and module in ("benchbench", "benchbench.methods"):
+        module = getattr(module_spec(module), "name", module)  # a released path may be an alias
+        if module in ("benchbench", "benchbench.methods"):
             # These catalogues name everything, so only what is taken from them counts.
             catalogue = import_module(module)
-            for name in set(names or []) & set(catalogue.__all__) - {"make_method"}:
+            for name in set(names or []) & set(catalogue.__all__) - _NOT_FOLLOWED:
                 if hasattr(target := getattr(catalogue, name), "__qualname__"):
                     self._code(target)
             return
@@ -158,6 +189,7 @@ class Fingerprint:
             if isinstance(part, ast.Import | ast.ImportFrom):
                 self._import(part, package)
         for text in statement.texts:
+            # Compiled libraries open files unseen by Python, so a quoted name counts as read.
             if "." in text and not text.endswith(".py") and os.path.isfile(path.parent / text):
                 self._file(path.parent / text)
             if words & {"import_module", "__import__"}:
@@ -184,20 +216,9 @@ class Fingerprint:
             else:
                 self._module(home, [alias.name])
 
-    def _file(self, path: Path, start: Path | None = None) -> str:
-        """Take in a file's content and, for an R script, the files that it names.
-
-        A helper's relative paths begin at its own folder or at `start`, that of the first script.
-        """
-        path, start = path.resolve(), start or path.parent
-        content = file_digest(path)
-        if path not in self._files:
-            self._files[path] = path.stat().st_mtime_ns
-            self._found.add(digest(path.name, content))
-            if path.suffix.lower() == ".r":
-                for text in _QUOTED.findall(path.read_text(errors="replace")):
-                    for named in filter(os.path.isfile, {path.parent / text, start / text}):
-                        self._file(named, start)
+    def _file(self, path: Path) -> str:
+        content = self._files[str(path.resolve())] = file_digest(path)
+        self._found.add(digest(path.name, content))
         return content
 
 
@@ -206,22 +227,3 @@ def _absolute(module: str, package: str) -> str:
         return resolve_name(module, package)
     except ImportError:
         return ""
-
-
-def _location(module: str) -> Path | None:
-    try:
-        spec = find_spec(module)
-    except Exception:
-        return None
-    return Path(spec.origin) if spec and spec.origin and spec.has_location else None
-
-
-@cache
-def _is_library(package: str) -> bool:
-    if package in sys.stdlib_module_names:
-        return True
-    path = _location(package)
-    return path is not None and (
-        bool({"site-packages", "dist-packages"} & set(path.parts))
-        or path.is_relative_to(sysconfig.get_path("stdlib"))
-    )

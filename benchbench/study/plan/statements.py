@@ -1,6 +1,7 @@
 """A Python file as top-level statements: what each defines, and what it needs."""
 
 import ast
+import hashlib
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
@@ -55,6 +56,7 @@ class Statement:
 
 class Source:
     def __init__(self, text: bytes) -> None:
+        self.content = hashlib.sha256(text).hexdigest()
         self.statements = [Statement(node) for node in _top_level(ast.parse(text))]
         used = {name for statement in self.statements for name in statement.uses}
         # These run for their effects, which any function in the file may feel.

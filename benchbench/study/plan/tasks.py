@@ -1,4 +1,4 @@
-"""What is sent to workers: names, values and seeds, never data or code."""
+"""What is sent to workers: names, values and seeds, never data."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
@@ -13,23 +13,57 @@ Record = dict[str, Any]
 
 
 @dataclass(frozen=True)
+class Code:
+    """A plugin's fingerprint, and what a worker needs to load it and see that it is the same."""
+
+    digest: str
+    # The plugin's origin in the registry. A user's methods of one origin share a process.
+    origin: str
+    # Digests of Python modules by name, and of other files by path.
+    modules: dict[str, str] = field(default_factory=dict)
+    files: dict[str, str] = field(default_factory=dict)
+    # The installed packages that it imports.
+    packages: tuple[str, ...] = ()
+    # The Python files that its origin imports. The fingerprint sees to them, name by name.
+    followed: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True)
 class Session:
     """What a worker is told once."""
 
     plugin_dir: Path | None
-    # Each metric's fingerprint.
-    metric_code: dict[str, str]
+    metrics: dict[str, Code]
     timeout: float | None = None
+    keep: tuple[str, ...] = ()
+    # Plugins that are objects of the calling program, pickled, by origin.
+    given: dict[str, bytes] = field(default_factory=dict)
+
+    @property
+    def metric_code(self) -> dict[str, str]:
+        return {name: code.digest[:10] for name, code in self.metrics.items()}
 
 
 @dataclass(frozen=True)
 class DataSource:
-    """A setting. `code` is the fingerprint of its scenario."""
+    """A setting. Seeds derive from `stream`, which settings may share."""
 
     key: str
     scenario: str
     values: dict[str, Any]
-    code: str
+    code: Code
+    stream: str
+    # What the design's identity must come to in a worker.
+    identity: str
+
+
+@dataclass(frozen=True)
+class Kept:
+    """A stored fit whose outputs may spare fitting it again for the metrics that it lacks."""
+
+    path: Path
+    signature: list[float] | None
+    lacking: tuple[str, ...]
 
 
 @dataclass(frozen=True)
@@ -38,7 +72,8 @@ class Contender:
 
     method: str
     params: Mapping[str, Any]
-    code: str
+    code: Code
+    kept: Kept | None = None
 
 
 @dataclass(frozen=True)
@@ -52,8 +87,12 @@ class Task:
 
     def key(self, contender: Contender) -> str:
         """What the fit is stored under."""
-        data = (self.source.key, self.source.code, self.seed, self.replicate)
-        return digest(*data, contender.method, contender.code)
+        return self.key_by(self.source.code.digest, contender.method, contender.code.digest)
+
+    def key_by(self, scenario_code: str, method: str, method_code: str) -> str:
+        return digest(
+            self.source.key, scenario_code, self.seed, self.replicate, method, method_code
+        )
 
     def record(self, contender: Contender, status: Status, message: str = "") -> Record:
         """A record without results."""

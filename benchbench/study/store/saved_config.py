@@ -13,6 +13,11 @@ from benchbench.study.config.keys import FORMAT
 from benchbench.study.plan.planning import Plan
 
 NAME = "config.yaml"
+_KEPT = (
+    *("output", "store", "plugin_dir", "timeout", "alpha", "metric", "metrics", "precision"),
+    *("common_random_numbers", "against", "keep", "reference"),
+)
+_OBJECTS = "# It names Python objects, which only the call to run_study that gave them can run.\n"
 _HEADER = "# Written by benchbench. To run this study again: python -m benchbench THIS_FILE\n"
 
 
@@ -46,10 +51,12 @@ def save_config(plan: Plan) -> None:
             ],
         }
     # `jobs` and `scheduler` are left out: they belong to a machine, and change no number.
-    kept = {key: getattr(options, key) for key in ("output", "store", "plugin_dir", "timeout")}
-    config = {"format": FORMAT, **kept, "reference": plan.reference, "scenarios": scenarios}
+    kept = {key: getattr(options, key) for key in _KEPT}
+    config = {"format": FORMAT, **kept, "scenarios": scenarios}
     text = OmegaConf.to_yaml(_literal(as_json(config)))
-    (options.output / NAME).write_text(_HEADER + text, encoding="utf-8")
+    (options.output / NAME).write_text(
+        _HEADER + _OBJECTS * bool(plan.session.given) + text, encoding="utf-8"
+    )
 
 
 def _literal(value: Any) -> Any:

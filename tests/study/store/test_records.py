@@ -10,7 +10,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from benchbench import InputError
-from benchbench.study.execute import run
+from benchbench.study.fits import Fits
+from benchbench.study.store.inputs import InputCheck
 from benchbench.study.store.records import StoreWriter, read_store
 from tests.study.helpers import (
     COMMAND,
@@ -90,8 +91,9 @@ def test_a_stopped_study_goes_on_where_it_was(here, undisturbed, stop, code):
 
 def test_two_runs_share_a_store(here, undisturbed):
     def fit_all(plan):
-        tasks = run.missing_tasks(plan, {})
-        return list(run.recorded(run.start(plan, tasks, print), plan.options.store, "a command"))
+        fits = Fits(plan, "a command")
+        fits.make(plan.cells)
+        return fits.records
 
     (here / "gate").touch()
     with ThreadPoolExecutor(2) as threads:
@@ -125,8 +127,12 @@ def record(key, status="ok", code="a"):
     return {"key": key, "status": status, "metric_code": {"mspe": code}, **blank}
 
 
+def held(folder, keys):
+    return read_store(folder, {key: key for key in keys}, InputCheck([])).records
+
+
 def write(folder, *records):
-    writer = StoreWriter(folder, {})
+    writer = StoreWriter(folder)
     for each in records:
         writer.write(each)
     writer.close()
@@ -138,8 +144,8 @@ def test_failures_and_rows_that_lack_a_metric_are_made_again(here):
     good = [record(key) | {"metric_code": code} for key in keys]
     write(plan.options.store, good[0], record(keys[1], "failed"), record(keys[2], "timeout"))
     write(plan.options.store, record(keys[0], "failed"), record(keys[3]), good[4])
-    missing = run.missing_tasks(plan, run.stored_records(plan))
-    assert [task.replicate for task in missing] == [1, 2, 3]
+    missing = Fits(plan, "a command").missing(plan.cells)
+    assert [cell.task.replicate for cell in missing] == [1, 2, 3]
 
 
 @given(st.integers(0, 600), st.binary(max_size=20))
@@ -149,12 +155,12 @@ def test_a_file_cut_anywhere_gives_its_whole_records(tmp_path_factory, cut, rubb
     (path,) = folder.iterdir()
     kept = path.read_bytes()[:cut]
     path.write_bytes(kept + b"\0" + rubbish)
-    assert list(read_store(folder, "abc", {})) == list("abc")[: max(0, kept.count(b"\n") - 1)]
+    assert list(held(folder, "abc")) == list("abc")[: max(0, kept.count(b"\n") - 1)]
 
 
 def test_format_1_of_the_store_is_read():
-    sample = json.loads(next(FORMATS.glob("fits-*")).read_text().splitlines()[1])
-    (found,) = read_store(FORMATS, [sample["key"]], sample["metric_code"]).values()
+    sample = json.loads((FORMATS / "fits-1.jsonl").read_text().splitlines()[1])
+    ((found,),) = held(FORMATS, [sample["key"]]).values()
     assert found["metrics"]["mspe"] == sample["metrics"]["mspe"] > 0
     assert found["run"]["versions"]["benchbench"] == "0.1.0"
 
@@ -166,6 +172,6 @@ def test_format_1_of_the_saved_config_is_read(here):
 
 
 def test_a_later_format_is_refused(tmp_path):
-    (tmp_path / "fits-0.jsonl").write_text('{"format": 2}\n')
-    with pytest.raises(InputError, match=r"store format 2.*upgrade"):
-        read_store(tmp_path, [], {})
+    (tmp_path / "fits-0.jsonl").write_text('{"format": 3}\n')
+    with pytest.raises(InputError, match=r"store format 3.*upgrade"):
+        held(tmp_path, [])

@@ -5,6 +5,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from omegaconf import OmegaConf
 
+from benchbench.study.config.arguments import Arguments
 from benchbench.study.config.compose import compose
 from benchbench.study.config.keys import read_configs
 from benchbench.study.store import saved_config as saved
@@ -12,7 +13,7 @@ from tests.study.helpers import TOY, plan_of, write_files
 
 
 def requests_of(line):
-    return read_configs(compose(line.split(), False, None, None).configs)[1]
+    return read_configs(compose(Arguments(line.split())).configs)[1]
 
 
 def test_the_paper_experiment_has_the_papers_grids():

@@ -27,6 +27,9 @@ FILES = {
                 return shrink(super().predict(X)) + LIMIT + _late.SHIFT  # a comment
 
         class Second(DummyRegressor):
+            def fit(self, X, y):
+                return self
+
             def predict(self, X):
                 return beside.stretch(benchbench.make_method("inner").predict(X)) + 20
 
@@ -60,9 +63,7 @@ FILES = {
     "_late.py": "SHIFT = 70",
     "beside.py": "def stretch(x): return 80 * x",
     "weights.txt": "90",
-    "script.R": 'source("lib/shared.R")\nfit <- function(X, Y) 100\npredict <- function(m, X) 0',
-    "lib/shared.R": "source('lib/deeper.R') # it's needed",
-    "lib/deeper.R": "level <- 110",
+    "script.R": "fit <- function(X, Y) 100\npredict <- function(m, X) 0",
 }
 ALL = {"first", "second", "inner", "script", "mean"}
 _UNEDITED = {}
@@ -106,7 +107,6 @@ def keys(here, monkeypatch):
         ("beside.py", "80", "81", {"second"}),
         ("inner.py", "40", "41", {"inner", "second"}),
         ("script.R", "100", "101", {"script"}),
-        ("lib/deeper.R", "110", "111", {"script"}),
         ("inner.py", "50", "51", ALL),
     ],
 )
@@ -153,3 +153,11 @@ def test_built_in_plugins_have_keys_of_their_own(monkeypatch, path, stale):
     )
     after = plan_of(line).cells
     assert {a.label for a, b in zip(before, after, strict=True) if a.key != b.key} == stale
+
+
+def test_a_library_is_not_taken_for_the_users_code_wherever_pip_put_it(here, monkeypatch):
+    record = "elsewhere/__init__.py,sha256=x,1\n"
+    files = {"site/elsewhere/__init__.py": "", "site/elsewhere-1.0.dist-info/RECORD": record}
+    write_files(here, files | {"site/own/__init__.py": ""})
+    monkeypatch.syspath_prepend(here / "site")
+    assert fingerprint.is_library("elsewhere") and not fingerprint.is_library("own")
