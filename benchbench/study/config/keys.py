@@ -78,6 +78,8 @@ class Part:
     # Values that vary together, crossed with `grid`.
     cases: list[dict[str, Any]] = field(default_factory=list)
     methods: list[str | dict[str, Any]] | None = None
+    # In place of the scenario's own list, where no `methods` is given at all.
+    default_methods: list[str | dict[str, Any]] | None = None
     replicates: int | None = None
     seed: int | None = None
 
@@ -189,7 +191,9 @@ def _requests(job: _Job) -> Iterator[Request]:
         if part.methods == []:
             raise InputError("methods is empty; name at least one, or leave the key out")
         name, values = _named(part.simulation, key)
-        entries = [entry for item in part.methods or [] for entry in _entries(item)]
+        entries = [
+            entry for item in part.methods or part.default_methods or [] for entry in _entries(item)
+        ]
         for case, point in product(part.cases or [{}], _points(part.grid, f"scenarios.{key}")):
             yield Request(
                 name,

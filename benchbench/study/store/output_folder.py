@@ -42,7 +42,7 @@ def write_output(plan: Plan, results: Results) -> str | None:
         stamps = [(path.name, path.stat().st_size, path.stat().st_mtime_ns) for path in written]
         return digest(inputs, stamps).encode()
 
-    with _locked(output):
+    with locked(output):
         is_current = receipt.is_file() and receipt.read_bytes() == state()
         notice = None if is_current else _set_aside(output, results)
         saved_config.save_config(plan)
@@ -59,12 +59,12 @@ def write_output(plan: Plan, results: Results) -> str | None:
 
 def make_way(output: Path, planned: Results) -> str | None:
     """Before the fits, since a partial report would replace the folder's rows too."""
-    with _locked(output):
+    with locked(output):
         return _set_aside(output, planned)
 
 
 @contextmanager
-def _locked(output: Path) -> Iterator[None]:
+def locked(output: Path) -> Iterator[None]:
     """Two studies may share the folder."""
     with writing_to(output, "output"):
         output.mkdir(parents=True, exist_ok=True)

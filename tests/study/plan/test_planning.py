@@ -25,7 +25,7 @@ def test_the_paper_experiment_has_the_papers_grids():
 
 @pytest.mark.parametrize("table", ["table1", "table2"])
 def test_each_setting_of_a_table_has_published_values_for_its_methods(table):
-    plan = plan_of(f"+experiment={table} replicates=1 exclude=ebayes")
+    plan = plan_of(f"+experiment={table} replicates=1 exclude=[ebayes,forward-splines]")
     for (key, _, _), labels in plan.blocks.items():
         assert set(labels) == set(plan.settings[key].outline.published)
 
