@@ -17,7 +17,7 @@ class Problem(Protocol):
     """A penalised eigenproblem whose candidates are indexed (penalty, eta)."""
 
     def upper_bounds(self, bound: Bound) -> Array: ...
-    def validation_errors(self, fold: tuple[Array, Array], counts: Array) -> Array: ...
+    def validation_errors(self, folds: tuning.Folds, counts: Array) -> Array: ...
     def components(self, penalty: int, eta: int, count: int, /) -> Components: ...
 
 
@@ -58,7 +58,7 @@ class Decomposition(LinearFunctionalRegressor):
         counts = np.full(shape, min(candidates[-1], max(candidates[0], len(Y))))
         if automatic and Y.shape[1] > 2:  # the bound is never below two
             counts = problem.upper_bounds(Bound(counts.max(), threshold))
-        errors = np.sum([problem.validation_errors(fold, counts) for fold in folds], axis=0)
+        errors = problem.validation_errors(folds, counts)
         k = np.arange(1, counts.max() + 1)
         errors[(k > counts[..., None]) | ~np.isin(k, candidates)] = np.nan
         self.cv_errors_ = errors / (Y.shape[1] * sum(len(held) for _, held in folds))

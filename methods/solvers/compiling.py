@@ -1,27 +1,53 @@
 """Numba kernels whose cache is optional, and never stale."""
 
 import ast
+import gc
 import hashlib
 from collections.abc import Callable
-from functools import cache
+from contextlib import ExitStack, suppress
+from functools import cache, partial
 from pathlib import Path
 from typing import Any
 
+from filelock import FileLock
 from numba import njit
+from numba.core.compiler_lock import global_compiler_lock
+
+_PATIENCE_SECONDS = 30
 
 
-def kernel(**options: Any) -> Callable[[Any], Any]:
-    """As `njit(cache=True, **options)`; where no folder is writable, each process compiles."""
+def kernel(*, inner: bool = False, **options: Any) -> Callable[[Any], Any]:
+    """As `njit(cache=True, **options)`; where no folder is writable, each process compiles.
+
+    A kernel cannot allocate arrays, which spares it reference counts, and division by zero is not
+    checked. An `inner` kernel can be called only by other kernels, and is cached as part of them.
+    """
+    options |= {"_nrt": False, "error_model": "numpy"}
+    options |= {"no_cfunc_wrapper": True, "no_cpython_wrapper": inner}
 
     def compile_(function: Any) -> Any:
-        try:
-            # Numba watches only the kernel's own file, but names the cache after the function.
-            function.__qualname__ += "_" + _digest(Path(function.__code__.co_filename))
-            return njit(cache=True, **options)(function)
-        except (OSError, RuntimeError):
-            return njit(**options)(function)
+        if not inner:
+            with suppress(OSError, RuntimeError):
+                # Numba watches only the kernel's own file, but names the cache after the function.
+                function.__qualname__ += "_" + _digest(Path(function.__code__.co_filename))
+                dispatcher = njit(cache=True, **options)(function)
+                lock = Path(dispatcher.stats.cache_path, f"{function.__qualname__}.lock")
+                dispatcher.compile = partial(_in_turn, dispatcher.compile, lock)
+                return dispatcher
+        return njit(**options)(function)
 
     return compile_
+
+
+def _in_turn(compile_: Callable[[Any], Any], lock: Path, signature: Any) -> Any:
+    """Wait for a process that is compiling the same kernel, and so find it in the cache."""
+    with global_compiler_lock, ExitStack() as held:  # the first makes the wait count as compiling
+        with suppress(OSError, NotImplementedError):  # out of patience, or no locks on this disk
+            held.enter_context(FileLock(lock, timeout=_PATIENCE_SECONDS))
+        if gc.isenabled():  # its passes over all loaded modules take a third of the time
+            gc.disable()
+            held.callback(gc.enable)
+        return compile_(signature)
 
 
 @cache

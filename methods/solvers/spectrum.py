@@ -27,12 +27,16 @@ class Spectrum:
 
 
 class Features:
-    """Centred features Z, with several rescalings of their columns given as rows of `scales`."""
+    """Centred features Z, with several rescalings of their columns given as rows of `scales`.
+
+    Shorter rows are repeated, as for curves that share one basis.
+    """
 
     def __init__(self, Z: Array, scales: Array | None = None) -> None:
         self.Z = Z
-        self.scales = np.ones((1, Z.shape[1])) if scales is None else scales
-        self.grams = _grams(Z, self.scales) if Z.shape[1] >= len(Z) else None
+        scales = np.ones((1, Z.shape[1])) if scales is None else scales
+        self.scales = np.tile(scales, Z.shape[1] // max(1, scales.shape[1]))
+        self.grams = _grams(Z, scales) if Z.shape[1] >= len(Z) else None
 
     def spectrum(self, Y: Array, fold: tuple[Array, Array] | None = None) -> Spectrum:
         """The spectrum for a (training, held-out) split; by default for all rows."""
@@ -46,12 +50,12 @@ class Features:
             responses = divide(directions.mT @ (inside.T @ Y[train]), roots[:, :, None])
             to_held = Z[held] @ (directions * roots[:, None, :])
         else:
-            gram = self.grams[:, :, train] / n
+            gram = self.grams.take(np.r_[train, held].astype(int), axis=1).take(train, axis=2) / n
             gram -= gram.mean(axis=2, keepdims=True)
-            gram -= gram[:, train].mean(axis=1, keepdims=True)
-            values, vectors = _eigh(gram[:, train])
+            gram -= gram[:, :n].mean(axis=1, keepdims=True)
+            values, vectors = _eigh(gram[:, :n])
             responses = (vectors.mT @ Y[train]) * (values > 0)[:, :, None]
-            to_held = gram[:, held] @ vectors
+            to_held = gram[:, n:] @ vectors
         return Spectrum(n, values, responses, to_held, Y[held], vectors)
 
     def coefficients(self, spectrum: Spectrum, rescaling: int, duals: Array) -> Array:
@@ -86,7 +90,15 @@ def divide(numerator: Array | float, denominator: Array) -> Array:
 
 
 def _grams(Z: Array, scales: Array) -> Array:
-    grams = np.zeros((len(scales), len(Z), len(Z)))
+    n, size = len(Z), scales.shape[1]
+    repeats = Z.shape[1] // size
+    if repeats >= 20 and size * n * n <= 2**24:  # a Gram matrix for each scale, then reweighted
+        parts = np.zeros((size, n, n))
+        for start in range(0, repeats, 256):
+            piece = Z.reshape(n, repeats, size)[:, start : start + 256].mT.copy().swapaxes(0, 1)
+            parts += piece @ piece.mT
+        return np.tensordot(scales**2, parts, 1)
+    grams, scales = np.zeros((len(scales), n, n)), np.tile(scales, repeats)
     for start in range(0, Z.shape[1], 1024):  # pieces that stay in cache
         for gram, scale in zip(grams, scales, strict=True):
             piece = Z[:, start : start + 1024] * scale[start : start + 1024]

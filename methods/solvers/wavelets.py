@@ -36,15 +36,20 @@ class WaveletTransform:
             # With many short curves, one matrix is much quicker than the filter bank.
             many = points <= 512 and block.n_curves > 1
             matrix = self._analyse(resample.toarray()) if many else None
-            for curve in values.swapaxes(0, 1):
-                shifted = (curve - curve[0]).T
-                found = self._analyse(resample @ shifted) if matrix is None else matrix @ shifted
-                found -= found.mean(axis=1, keepdims=True)
+            step = 1 if matrix is None else max(1, 2**15 // (size * len(curves)))  # within cache
+            for first in range(0, block.n_curves, step):
+                some = values[:, first : first + step]
+                shifted = (some - some[0]).transpose(1, 2, 0)
+                found = out[start : start + size * len(shifted)].reshape(len(shifted), size, -1)
+                if matrix is None:
+                    found[0] = self._analyse(resample @ shifted[0])
+                else:
+                    np.matmul(matrix, shifted, out=found)
+                found -= found.mean(axis=2, keepdims=True)
                 # Standardising would blow rounding error up into a predictor.
-                squares = np.einsum("ki,ki->k", found, found)
-                found[squares < 1e-22 * squares.max()] = 0
-                out[start : start + size] = found
-                start += size
+                squares = np.einsum("jki,jki->jk", found, found)
+                found[squares < 1e-22 * squares.max(axis=1, keepdims=True)] = 0
+                start += size * len(shifted)
         return out
 
     def slopes(self, weights: Array) -> Array:

@@ -16,9 +16,10 @@ from ...solvers.threads import one_thread
 class PathRegressor(LinearFunctionalRegressor):
     """Cross-validates a path of `n_penalties`, from the empty model down to `min_ratio` of it.
 
-    With the default `min_ratio`, the path goes on for as long as the error keeps falling. The
-    descent stops when no group moves by `tol` times its penalty. Fitted attributes, with a row for
-    each separate fit: `penalties_`, `cv_errors_` and the chosen `penalty_`. `support_` marks the
+    With the default `min_ratio`, the path goes on for as long as the error keeps falling, and ends
+    early once the error is well past its minimum. The descent stops when no group moves by `tol`
+    times its penalty. Fitted attributes, with a row for each separate fit: `penalties_`,
+    `cv_errors_` (NaN past the end of its path) and the chosen `penalty_`. `support_` marks the
     curves that any response uses.
     """
 
@@ -49,7 +50,7 @@ class PathRegressor(LinearFunctionalRegressor):
             tol=tuning.number("tol", self.tol),
             max_sweeps=tuning.whole("max_iter", self.max_iter),
             gamma=gamma,
-            extend=self.min_ratio is None,
+            adaptive=self.min_ratio is None,
         )
         with one_thread():
             fit = cross_validated_path(X, Y, folds, weights, settings)

@@ -7,12 +7,16 @@ import numpy as np
 from benchbench.core.curves import Array
 
 from .components import NEGLIGIBLE, Bound, Components
-from .sparse_newton import Blocks, ComponentSolver, Solution
+from .sparse_blocks import Blocks
+from .sparse_newton import ComponentSolver, Solution
 
 # Bounds on the last Newton step, which is still taken: the error left is about their square.
-_TUNING_TOLERANCE, _FINAL_TOLERANCE = 1e-4, 1e-7
+_TUNING_TOLERANCE, _FINAL_TOLERANCE = 1e-2, 1e-6
 _WORKSPACE_DOUBLES = 2**26
 _MOST_STARTS = 6
+_HELD_STEPS = 2
+# Columns that are transposed at a time, so that they stay in cache.
+_PIECE = 256
 
 
 class SparseProblem:
@@ -30,35 +34,38 @@ class SparseProblem:
         self.penalties, self.shrinkage, self.max_steps = penalties, shrinkage, max_steps
         self.iterations, self.unconverged = [0], 0
         n, p, _ = integrals.shape
-        self._columns = np.ascontiguousarray(integrals.reshape(n, -1).T)
+        self._all = np.arange(n), self._mean(np.arange(n))
         self._workspace = np.empty(min(p * n * (n + 1) // 2, _WORKSPACE_DOUBLES))
 
     def upper_bounds(self, bound: Bound) -> Array:
         """For each candidate, the number of components at which `bound` is reached."""
         counts = np.empty((len(self.penalties), len(self.shrinkage)), int)
-        Z, Y = self._rows(np.arange(len(self.Y)))
+        Z, Y = self._rows(*self._all)
         for index, found in self._sweep(Z, Y, np.full(counts.shape, bound.most), bound.share):
             counts[index] = max(1, len(found))
         return counts
 
-    def validation_errors(self, fold: tuple[Array, Array], counts: Array) -> Array:
+    def validation_errors(self, folds: list[tuple[Array, Array]], counts: Array) -> Array:
         """Squared errors on the held-out rows, as (penalty, eta, components)."""
-        train, held = fold
-        Z, Y = self._rows(train)
-        held_Z = self.integrals[held] - self.integrals[train].mean(axis=0)
+        return np.sum([self._fold_errors(*fold, counts) for fold in folds], axis=0)
+
+    def _fold_errors(self, train: Array, held: Array, counts: Array) -> Array:
+        Z, Y = self._rows(train, mean := self._mean(train))
+        held_Z = self.integrals[held] - mean.reshape(self.integrals.shape[1:])
         held_Y = self.Y[held] - self.Y[train].mean(axis=0)
         errors = np.full((*counts.shape, counts.max()), np.sum(held_Y**2))
         for (penalty, eta), found in self._sweep(Z, Y, counts):
             residuals = held_Y
             for k, one in enumerate(found):
-                scores = np.tensordot(held_Z[:, one.curves], one.a * self.shrinkage[eta], 2)
-                residuals = residuals - np.outer(scores, one.scores @ Y / (one.scores @ one.scores))
-                errors[penalty, eta, k:] = np.sum(residuals**2)
+                block = held_Z.take(one.curves, axis=1).reshape(len(held), -1)
+                scores = block @ one.a.reshape(-1, 1)
+                residuals = residuals - scores * (one.scores @ Y / (one.scores @ one.scores))
+                errors[penalty, eta, k:] = np.vdot(residuals, residuals)
         return errors
 
     def components(self, penalty: int, eta: int, count: int) -> Components:
         """The final fit. The problem is not convex in v, so each component tries several starts."""
-        Z, Y = self._rows(np.arange(len(self.Y)))
+        Z, Y = self._rows(*self._all, exact=True)
         blocks = Blocks(Z, self._workspace)
         blocks.rescale(self.shrinkage[eta])
         found = self._deflate(blocks, Y, penalty, Bound(count), None)
@@ -66,16 +73,24 @@ class SparseProblem:
         coefficients = np.zeros((p, size, len(found)))
         for k, one in enumerate(found):
             unit = np.sqrt(n) / np.linalg.norm(one.scores)
-            coefficients[one.curves, :, k] = unit * one.a * self.shrinkage[eta]
+            coefficients[one.curves, :, k] = unit * one.a
         return Components(coefficients, np.array([one.value / n for one in found]))
 
-    def _rows(self, rows: Array) -> tuple[Array, Array]:
-        """Z as (curves, basis, rows) and Y, both centred on these rows."""
-        Z, Y = self._columns.take(rows, axis=1), self.Y[rows] - self.Y[rows].mean(axis=0)
-        Z -= Z.mean(axis=1, keepdims=True)
-        if len(Z) + Y.shape[1] < len(Y):  # only inner products matter, so fewer rows will do
-            triangle = np.asarray(np.linalg.qr(np.hstack([Z.T, Y]), mode="r"))
-            Z, Y = triangle[:, : len(Z)].T.copy(), triangle[:, len(Z) :]
+    def _mean(self, rows: Array) -> Array:
+        shares = np.bincount(rows, minlength=len(self.Y)) / len(rows)
+        return shares @ self.integrals.reshape(len(self.Y), -1)
+
+    def _rows(self, rows: Array, mean: Array, exact: bool = False) -> tuple[Array, Array]:
+        """Z as (curves, basis, rows) about this mean, and Y centred on these rows."""
+        flat, Y = self.integrals.reshape(len(self.Y), -1), self.Y[rows] - self.Y[rows].mean(axis=0)
+        if (size := flat.shape[1]) + Y.shape[1] < len(Y):  # only inner products matter
+            triangle = np.asarray(np.linalg.qr(np.hstack([flat[rows] - mean, Y]), mode="r"))
+            flat, Y = triangle[:, :size], triangle[:, size:]
+            rows, mean = np.arange(len(Y)), np.zeros(size)
+        Z = np.empty((size, len(rows)), float if exact else np.float32)
+        for start in range(0, size, _PIECE):
+            piece = slice(start, start + _PIECE)
+            Z[piece] = (flat[rows, piece] - mean[piece]).T
         return Z.reshape(*self.integrals.shape[1:], -1), Y
 
     def _sweep(
@@ -96,28 +111,36 @@ class SparseProblem:
     ) -> list[Solution]:
         """Components one after another; without a `warm` list, thoroughly."""
         found: list[Solution] = []
-        T = np.empty((len(Y), 0))
+        T = np.empty((0, len(Y)))
         while not bound.reached(np.array([one.value for one in found])):
             solver = ComponentSolver(blocks, Y, T, *self.penalties[penalty])
-            variances, axes = np.linalg.eigh(solver.Y.T @ solver.Y)
-            axes = axes.T[variances > 1e-12 * variances[-1]][::-1]
-            if variances[-1] <= NEGLIGIBLE * np.sum(Y**2):
+            if np.vdot(solver.Y, solver.Y) <= NEGLIGIBLE * np.vdot(Y, Y):
                 break
             if warm is None:
-                tries = [
-                    solver.solve(v, _FINAL_TOLERANCE, self.max_steps, hold)
-                    for v, hold in [(axes[0], 0), *((v, 4) for v in axes[:_MOST_STARTS])]
-                ]
+                best = self._from_several_starts(solver)
             else:
-                start = warm[len(found)] if len(found) < len(warm) else axes[0]
-                tries = [solver.solve(start, _TUNING_TOLERANCE, self.max_steps)]
-            best = max(tries, key=lambda one: (one.converged, one.value))
+                start = warm[len(found)] if len(found) < len(warm) else _axes(solver.Y)[0]
+                best = solver.solve(start, _TUNING_TOLERANCE, self.max_steps)
             # What little passes the slack in the constraint is no new component.
-            if np.linalg.norm(T.T @ best.scores) >= 0.1 * np.linalg.norm(best.scores):
+            overlaps = T @ best.scores
+            if overlaps @ overlaps >= 0.01 * (best.scores @ best.scores):
                 break
             self.iterations.append(best.steps)
             self.unconverged += not best.converged
             found.append(best)
-            newest = best.scores - T @ (T.T @ best.scores)
-            T = np.column_stack([T, newest / np.linalg.norm(newest)])
+            newest = best.scores - overlaps @ T
+            T = np.concatenate([T, [newest / np.sqrt(newest @ newest)]])
         return found
+
+    def _from_several_starts(self, solver: ComponentSolver) -> Solution:
+        axes = _axes(solver.Y)
+        starts = [(axes[0], 0), *((v, _HELD_STEPS) for v in axes[:_MOST_STARTS] if len(axes) > 1)]
+        tries = [solver.solve(v, _TUNING_TOLERANCE, self.max_steps, hold) for v, hold in starts]
+        best = max(tries, key=lambda one: (one.converged, one.value))
+        return solver.solve(best, _FINAL_TOLERANCE, self.max_steps)
+
+
+def _axes(Y: Array) -> Array:
+    """The principal axes of the responses, given as rows, from the strongest down."""
+    variances, axes = np.linalg.eigh(Y @ Y.T)
+    return axes.T[variances > 1e-12 * variances[-1]][::-1]

@@ -1,224 +1,169 @@
-"""The compiled inner loops of `sparse_newton`, in its notation. Z is (curves, basis, samples)."""
+"""The compiled inner loops of `sparse_newton`, in its notation. Z is (curves, basis, samples).
 
-import numpy as np
+They write into arrays that the caller provides, since numba is slow to compile allocations.
+"""
+
+import math
 
 from benchbench.core.curves import Array
 
 from ..compiling import kernel
+from ..products import combine_rows, multiply_rows
 
-compiled = kernel(fastmath=True, error_model="numpy")
+compiled = kernel(fastmath=True)
+# Rows of `newton_step`'s scratch array.
+SCRATCH_ROWS = 10
 
 
 @compiled
-def gradients(Z: Array, shrinkage: Array, curves: Array, r: Array) -> tuple[Array, Array]:
-    """g_j = Z_j' r and its length h_j, for the given curves."""
-    g, h = np.empty((len(curves), Z.shape[1])), np.empty(len(curves))
+def gradients(
+    Z: Array, shrinkage: Array, curves: Array, r: Array, g: Array, h: Array, q: Array
+) -> None:
+    """Fill in g_j times the shrinkage, h_j and q_j = Z_j g_j, a row for each of the curves."""
     for row in range(len(curves)):
-        block, square = Z[curves[row]], 0.0
-        for k in range(Z.shape[1]):
-            total = 0.0
-            for i in range(len(r)):
-                total += block[k, i] * r[i]
-            g[row, k] = total * shrinkage[k]
-            square += g[row, k] ** 2
-        h[row] = np.sqrt(square)
-    return g, h
+        block, square, pulls = Z[curves[row]], 0.0, g[row]
+        multiply_rows(block, r, pulls)
+        for k in range(len(pulls)):
+            square += pulls[k] * shrinkage[k] * pulls[k] * shrinkage[k]
+            pulls[k] *= shrinkage[k] * shrinkage[k]
+        combine_rows(block, pulls, q[row])
+        h[row] = math.sqrt(square)
 
 
 @compiled
-def rough_lengths(Z: Array, shrinkage: Array, r: Array) -> Array:
-    """h_j for all curves in single precision, which halves the memory that has to be read."""
-    h = np.empty(len(Z))
-    for j in range(len(Z)):
-        block, square = Z[j], 0.0
-        for k in range(Z.shape[1]):
-            total = np.float32(0)
-            for i in range(len(r)):
-                total += block[k, i] * r[i]
-            square += (total * shrinkage[k]) ** 2
-        h[j] = np.sqrt(square)
-    return h
+def rough_lengths(
+    Z: Array, shrinkage: Array, tails: Array, r: Array, limit: float, h: Array
+) -> None:
+    """h_j for all curves and a unit r, in single precision; too short where it is below `limit`.
 
-
-@compiled
-def threshold(h: Array, lam: float) -> float:
-    """The s with s = lam sum_A h_j / (1 + (|A| - 1) lam) for A = {j: h_j > s}."""
-    s, size = 0.0, len(h) + 1
-    while True:  # s only rises and A only shrinks, so this ends, and sooner than a sort would
-        total, count = 0.0, 0
-        for value in h:
-            if value > s:
-                total += value
-                count += 1
-        if count == 0 or count >= size:
-            return s
-        s, size = lam * total / (1 + (count - 1) * lam), count
-
-
-@compiled
-def close(first: Array, second: Array, tol: float) -> bool:
-    """Whether the two differ by at most `tol` times the second's length."""
-    gap, size = 0.0, 0.0
-    for i in range(len(first)):
-        gap += (first[i] - second[i]) ** 2
-        size += second[i] ** 2
-    return gap <= tol**2 * size
-
-
-@compiled
-def advance(
-    r: Array,
-    g: Array,
-    h: Array,
-    target: Array,
-    aim: Array,
-    P: Array,
-    y: Array,
-    c: float,
-    lam: float,
-) -> Array:
-    """The next r, between the best multiple of r and `target`, whose g is `aim`.
-
-    g and h follow in place, and `aim` is overwritten. Rescaling matters after a change of tau,
-    which r is about proportional to.
+    tails[j, k] is the sum of squares of Z_j from column k on, and so bounds what those can add.
     """
-    s, penalty, rPr, yr = threshold(h, lam), 0.0, 0.0, 0.0
-    for value in h:
-        penalty += c * value * max(value - s, 0.0)
-    Pr = np.dot(P, r)
-    for i in range(len(r)):
-        rPr += r[i] * Pr[i]
-        yr += y[i] * r[i]
-    scale = yr / (rPr + penalty) if yr > 0 else 1.0
-    step = np.empty(len(r))
-    for i in range(len(r)):
-        step[i] = target[i] - scale * r[i]
-    Ps, slope, bend = np.dot(P, step), 0.0, 0.0
-    for i in range(len(r)):
-        slope += step[i] * (scale * Pr[i] - y[i])
-        bend += step[i] * Ps[i]
-    for j in range(len(g)):
-        for k in range(g.shape[1]):
-            g[j, k] *= scale
-            aim[j, k] -= g[j, k]
-    t = _step_length(g, aim, c, lam, slope, bend)
-    for j in range(len(g)):
-        square = 0.0
-        for k in range(g.shape[1]):
-            g[j, k] += t * aim[j, k]
-            square += g[j, k] ** 2
-        h[j] = np.sqrt(square)
-    for i in range(len(r)):
-        step[i] = scale * r[i] + t * step[i]
-    return step
-
-
-@compiled
-def _step_length(g: Array, change: Array, c: float, lam: float, slope: float, bend: float) -> float:
-    """The t in (0, 1] that about minimises the dual along a step, which moves g by `change`.
-
-    `slope` and `bend` are the derivatives of the dual's quadratic part at t = 0.
-    """
-    p = len(g)
-    gg, gd, dd, h = np.zeros(p), np.zeros(p), np.zeros(p), np.empty(p)
-    for j in range(p):
-        for k in range(g.shape[1]):
-            gg[j] += g[j, k] * g[j, k]
-            gd[j] += g[j, k] * change[j, k]
-            dd[j] += change[j, k] * change[j, k]
-    low, high, t, initial = 0.0, 1.0, 0.0, 0.0
-    for trial in range(60):
-        for j in range(p):
-            h[j] = np.sqrt(max(gg[j] + t * (2 * gd[j] + t * dd[j]), 0.0))
-        s = threshold(h, lam)
-        derivative = slope + t * bend
-        for j in range(p):
-            if h[j] > s:
-                derivative += c * (1 - s / h[j]) * (gd[j] + t * dd[j])
-        if trial == 0:
-            if derivative >= 0:  # the step is lost in rounding
-                return 1.0
-            initial, t = -derivative, 1.0
-        elif abs(derivative) <= 0.1 * initial or (trial == 1 and derivative < 0):
-            break
-        else:
-            low, high = (t, high) if derivative < 0 else (low, t)
-            t = (low + high) / 2
-    return t
-
-
-@compiled
-def directions(Z: Array, shrinkage: Array, curves: Array, g: Array) -> Array:
-    """Z_j g_j for each of the given curves, as rows."""
-    q = np.zeros((len(curves), Z.shape[2]))
-    for row in range(len(curves)):
-        block, out = Z[curves[row]], q[row]
-        for k in range(Z.shape[1]):
-            factor = g[row, k] * shrinkage[k]
-            for i in range(len(out)):
-                out[i] += factor * block[k, i]
-    return q
-
-
-@compiled
-def curvature(
-    Z: Array, shrinkage: Array, working: Array, g: Array, h: Array, c: float, lam: float
-) -> tuple[Array, Array, Array, Array]:
-    """The active curves, their c w_j, and q and u such that u'q is the Hessian's low-rank part."""
-    s, count = threshold(h, lam), 0
-    curves, lengths, unit = np.empty_like(working), np.empty_like(h), np.empty_like(g)
     for j in range(len(h)):
-        if h[j] > s:
-            curves[count], lengths[count] = working[j], h[j]
-            for k in range(g.shape[1]):
-                unit[count, k] = g[j, k] / h[j]
-            count += 1
-    q = directions(Z, shrinkage, curves[:count], unit)
-    u, total, weights = np.empty_like(q), np.zeros(q.shape[1]), np.empty(count)
-    for j in range(count):
-        for i in range(len(total)):
-            total[i] += q[j, i]
-    shared = c * lam / (1 + (count - 1) * lam)
-    for j in range(count):
-        own = c * s / lengths[j]
-        weights[j] = c * (1 - s / lengths[j])
-        for i in range(len(total)):
-            u[j, i] = own * q[j, i] - shared * total[i]
-    return curves[:count], weights, q, u
+        square = 0.0
+        for k in range(len(shrinkage)):
+            if square + tails[j, k] < limit * limit:
+                break
+            total = r[0] - r[0]  # a zero in single precision
+            for i in range(len(r)):
+                total += Z[j, k, i] * r[i]
+            square += total * shrinkage[k] * total * shrinkage[k]
+        h[j] = math.sqrt(square)
 
 
 @compiled
-def add_grams(matrix: Array, packed: Array, slots: Array, weights: Array) -> None:
-    """Add the weighted sum of packed triangles to the upper triangle of `matrix`."""
-    total = np.zeros(packed.shape[1])
-    rest = len(slots) % 4
-    for row in range(rest, len(slots), 4):  # four at a time, to pass over `total` less often
-        a, b = packed[slots[row]], packed[slots[row + 1]]
-        c, d = packed[slots[row + 2]], packed[slots[row + 3]]
-        wa, wb, wc, wd = weights[row], weights[row + 1], weights[row + 2], weights[row + 3]
+def assemble(
+    packed: Array, slots: Array, k: Array, T: Array, slack: float, total: Array, K: Array
+) -> None:
+    """Fill in K's upper triangle from packed ones. `total` is scratch, and zero."""
+    last = len(slots) - 1
+    for row in range(0, len(slots), 4):  # four at a time, to pass over `total` less often
+        a, wa = packed[slots[row]], k[row]
+        b, wb = (packed[slots[row + 1]], k[row + 1]) if row + 1 <= last else (a, wa - wa)
+        c, wc = (packed[slots[row + 2]], k[row + 2]) if row + 2 <= last else (a, wa - wa)
+        d, wd = (packed[slots[row + 3]], k[row + 3]) if row + 3 <= last else (a, wa - wa)
         for i in range(len(total)):
             total[i] += wa * a[i] + wb * b[i] + wc * c[i] + wd * d[i]
-    for row in range(rest):
-        gram, weight = packed[slots[row]], weights[row]
-        for i in range(len(total)):
-            total[i] += weight * gram[i]
-    for i in range(len(matrix)):
-        out, source = matrix[i, i:], total[i * (2 * len(matrix) - i + 1) // 2 :]
-        for k in range(len(out)):
-            out[k] += source[k]
+    for i in range(len(K)):
+        out, source = K[i, i:], total[i * (2 * len(K) - i + 1) // 2 :]
+        for j in range(len(out)):
+            out[j] = source[j]
+        for t in range(len(T)):
+            earlier, factor = T[t, i:], (1 - slack) * T[t, i]
+            for j in range(len(out)):
+                out[j] -= factor * earlier[j]
+        out[0] += 1
 
 
-@compiled
-def pack_grams(Z: Array, shrinkage: Array, curves: Array, packed: Array, first: int) -> None:
-    """Store the upper triangle of each curve's Z_j Z_j', from slot `first` on."""
-    n = Z.shape[2]
-    scaled, gram = np.empty((Z.shape[1], n)), np.empty((n, n))
-    for row in range(len(curves)):
-        for k in range(Z.shape[1]):
-            for i in range(n):
-                scaled[k, i] = Z[curves[row], k, i] * shrinkage[k]
-        np.dot(scaled.T, scaled, gram)
-        for i in range(n):
-            out, source = packed[first + row, i * (2 * n - i + 1) // 2 :], gram[i, i:]
-            for k in range(len(source)):
-                out[k] = source[k]
+@kernel()  # without fastmath, its many short loops are quicker to compile
+def newton_step(
+    theta: Array,
+    h: Array,
+    left: Array,
+    right: Array,
+    turns: Array,
+    tau: float,
+    lam: float,
+    step: Array,
+    scratch: Array,
+) -> None:
+    """Fill in the `step` that maximises a quadratic model with theta + step on the simplex.
+
+    The model's curvature is a diagonal plus left right' = q K^-1 q', less turns turns'.
+    Each round guesses which shares end at zero, and finds the others by conjugate gradients.
+    """
+    slope, own, scale, diagonal = scratch[0], scratch[1], scratch[2], scratch[3]
+    inverse, move, scaled, bent, turned = scratch[4], scratch[5], scratch[6], scratch[7], scratch[8]
+    z, short = scratch[9, : left.shape[1]], scratch[9, : turns.shape[1]]
+    size, level = len(theta), 0.0
+    for j in range(size):
+        level += theta[j] * h[j] / ((1 - lam) * theta[j] + lam)
+    for j in range(size):
+        divisor = (1 - lam) * theta[j] + lam
+        rho = h[j] / (divisor * level)
+        # 1 / rho is about linear in theta. This factor, 1 at the optimum, steps as if it were.
+        stretch = (rho + 1) / (2 * rho * rho) if rho > 0.42 else 4.0
+        slope[j], own[j] = (rho * rho - 1) / 2, stretch * (1 - lam) * rho * rho / divisor + 1e-9
+        scale[j] = math.sqrt(stretch * lam / tau) / (divisor * divisor * level)
+        multiply_rows(left[j : j + 1], right[j], bent)
+        diagonal[j] = own[j] + scale[j] * scale[j] * math.fabs(bent[0])
+        inverse[j] = 1 / diagonal[j] if theta[j] > 0 or rho > 1 else 0.0  # 0 marks a bound share
+        step[j] = 0
+
+    turning, damping = 1.0, 0.0
+    for attempt in range(60):
+        if attempt >= 12:  # the guesses go round in circles, which a heavier diagonal ends
+            damping = 2 * damping + 0.01
+        excess, freedom = 0.0, 0.0
+        for j in range(size):
+            move[j] = -theta[j] - step[j] if inverse[j] == 0 else 0.0
+            excess, freedom = excess + step[j] + move[j], freedom + inverse[j]
+        for j in range(size):
+            move[j] -= excess * inverse[j] / freedom
+        fit, first_fit, price, concave = 0.0, 0.0, 0.0, True
+        for iteration in range(2 * size + 2):
+            for j in range(size):
+                scaled[j] = move[j] * scale[j]
+            combine_rows(right, scaled, z)
+            multiply_rows(left, z, bent)
+            combine_rows(turns, scaled, short)
+            multiply_rows(turns, short, turned)
+            curvature = 0.0
+            for j in range(size):
+                bent[j] = scale[j] * (bent[j] - turning * turned[j])
+                bent[j] += (own[j] + damping * diagonal[j]) * move[j]
+                curvature += move[j] * bent[j]
+            if iteration and curvature <= 0:
+                concave = False
+                break
+            length, price = fit / curvature if iteration else 1.0, 0.0
+            for j in range(size):
+                step[j] += length * move[j]
+                slope[j] -= length * bent[j]
+                price += slope[j] * inverse[j]
+            earlier, fit, price = fit, 0.0, price / freedom
+            for j in range(size):
+                fit += (slope[j] - price) * (slope[j] - price) * inverse[j]
+            first_fit = fit if fit > first_fit else first_fit
+            if fit <= 1e-4 * first_fit or fit < 1e-28:
+                break
+            carried = fit / earlier if iteration else 0.0
+            for j in range(size):
+                move[j] = (slope[j] - price) * inverse[j] + carried * move[j]
+
+        settled = concave
+        for j in range(size):
+            if concave and inverse[j] > 0 and theta[j] + step[j] < 0:
+                inverse[j], settled = 0.0, False
+            elif concave and inverse[j] == 0 and slope[j] > price + 1e-12:
+                inverse[j], settled = 1 / diagonal[j], False
+        if settled:
+            break
+        if not concave or attempt >= 11:  # the model changes, so start again
+            turning = 0.6 * turning if turning > 0.2 else 0.0
+            damping = damping if turning or concave else 2 * damping + 0.01
+            for j in range(size):
+                rho = h[j] / (((1 - lam) * theta[j] + lam) * level)
+                step[j], slope[j] = 0.0, (rho * rho - 1) / 2
+    for j in range(size):
+        if inverse[j] == 0 or step[j] < -theta[j]:
+            step[j] = -theta[j]

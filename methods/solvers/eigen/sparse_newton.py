@@ -1,171 +1,176 @@
-"""One component of new.SmSp, by Newton's method on a dual with one unknown for each sample.
+"""One component of new.SmSp, by Newton's method on the curves' shares of the penalty.
 
     maximise |Y'Z a|^2 / (|Z a|^2 + tau W(a))   subject to T'Z a = 0,
     W(a) = (1 - lam) sum |a_j|^2 + lam (sum |a_j|)^2.
 
-For a fixed unit vector v of response weights this is convex. With P projecting out T, y = P Y v,
-g_j = Z_j' r, h_j = |g_j|, c = 1 / (tau (1 - lam)) and the active curves A = {j: h_j > s}:
+(sum |a_j|)^2 is the least sum |a_j|^2 / theta_j over shares theta >= 0 that sum to one. For given
+shares the penalty is a ridge's, so with P projecting out T and Y = P Y,
 
-    minimise r'P r / 2 - y'r + (c / 2) sum_A h_j (h_j - s),     a_j = c (1 - s / h_j) g_j.
+    k_j = theta_j / (tau d_j),   d_j = (1 - lam) theta_j + lam,   K = P + sum_j k_j Z_j Z_j',
 
-The solution is homogeneous in y, so a Newton step lands on H^-1 y, and the same factorisation
-gives M = (PY)'(PY - H^-1 PY), the Hessian in v, whose leading eigenvector is the next v.
+the maximum is the leading eigenvalue of M = Y'(Y - K^-1 Y). With v its eigenvector, r = K^-1 Y v,
+g_j = Z_j' r and h_j = |g_j|, the solution is a_j = k_j g_j, and the eigenvalue's slope in k_j is
+h_j^2. The best shares make h_j / d_j the same for all active curves, and no larger for the others.
+A step that lowers the eigenvalue is cut back, so the iteration cannot cycle.
 """
 
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.linalg.lapack import dposv, dsyev
+from scipy.linalg.blas import dasum, ddot, dnrm2
+from scipy.linalg.lapack import dsyev
 
 from benchbench.core.curves import Array
 
 from . import sparse_kernels as kernels
+from .sparse_blocks import Blocks
 
-# Steps in which v moves with r. After them v waits for r, and moves only uphill.
-_EAGER_STEPS = 25
-# Keeps H positive definite when the active curves do not span the earlier scores.
-_SLACK = 1e-12
 # All curves are looked at again once r has moved by this share of its length.
-_DRIFT = 0.25
+_DRIFT = 0.5
 _SMALLEST_WORKING_SET = 64
-
-
-class Blocks:
-    """The blocks Z_j, with Z_j Z_j' kept in `workspace` once it has been needed."""
-
-    def __init__(self, Z: Array, workspace: Array) -> None:
-        self.Z, self._single = Z, Z.astype(np.float32)
-        size = Z.shape[2] * (Z.shape[2] + 1) // 2
-        self._packed = workspace[: len(workspace) // size * size].reshape(-1, size)
-
-    def rescale(self, shrinkage: Array) -> None:
-        """Move to an eta; call it before anything else."""
-        self.shrinkage, self._slots, self._filled = shrinkage, np.full(len(self.Z), -1), 0
-
-    def gradients(self, curves: Array, r: Array) -> tuple[Array, Array]:
-        return kernels.gradients(self.Z, self.shrinkage, curves, r)
-
-    def rough_lengths(self, r: Array) -> Array:
-        """h_j up to a common factor, to about six digits."""
-        unit = (r / np.linalg.norm(r)).astype(np.float32)
-        return kernels.rough_lengths(self._single, self.shrinkage, unit)
-
-    def directions(self, curves: Array, g: Array) -> Array:
-        return kernels.directions(self.Z, self.shrinkage, curves, g)
-
-    def add_grams(self, matrix: Array, curves: Array, weights: Array) -> None:
-        """Add sum_j weights_j Z_j Z_j' to the upper triangle of `matrix`."""
-        new = curves[self._slots[curves] < 0]
-        if self._filled + len(new) > len(self._packed):
-            if len(curves) > len(self._packed):
-                scales = np.outer(np.sqrt(weights), self.shrinkage)[:, :, None]
-                rows = (self.Z[curves] * scales).reshape(-1, len(matrix))
-                matrix += rows.T @ rows
-                return
-            self._slots[:], self._filled, new = -1, 0, curves
-        if len(new):
-            kernels.pack_grams(self.Z, self.shrinkage, new, self._packed, self._filled)
-            self._slots[new] = self._filled + np.arange(len(new))
-            self._filled += len(new)
-        kernels.add_grams(matrix, self._packed, self._slots[curves], weights)
+# A curve takes part in a step once h_j is this share of what would let it in.
+_NEAR = 0.9
+# Below this tolerance, all is done in double precision.
+_EXACT = 1e-4
 
 
 @dataclass(frozen=True)
 class Solution:
     value: float  # the maximum
-    r: Array
-    v: Array
-    lengths: Array | None  # h of all curves when they were last screened
+    tau: float
+    lam: float
+    theta: Array  # of all curves
+    lengths: Array  # h of all curves when they were last screened
     curves: Array  # the active ones
-    a: Array  # their blocks
+    a: Array  # their blocks, times the shrinkage
     scores: Array  # Z a
     steps: int
     converged: bool
 
 
 class ComponentSolver:
-    """The problem for the next component, given orthonormal earlier scores T."""
+    """The problem for the next component. The rows of T are the earlier scores, orthonormal."""
 
     def __init__(self, blocks: Blocks, Y: Array, T: Array, tau: float, lam: float) -> None:
-        self.blocks, self.lam, self.c = blocks, lam, 1 / (tau * (1 - lam))
-        self.Y = Y - T @ (T.T @ Y)
-        self.P = np.eye(len(Y)) - (1 - _SLACK) * T @ T.T
+        self.blocks, self.T, self.tau, self.lam = blocks, T, tau, lam
+        self.Y = Y.T - (Y.T @ T.T) @ T
 
     def solve(self, start: Solution | Array, tol: float, max_steps: int, hold: int = 0) -> Solution:
-        """The local maximum reached from a solution or a v; v stays put for `hold` steps."""
+        """The local maximum reached from a solution or a v, which stays put for `hold` steps.
+
+        It ends with a step that moves the shares by `tol` in all, and leaves about its square.
+        """
+        blocks, Y, tau, lam, exact = self.blocks, self.Y, self.tau, self.lam, tol < _EXACT
         if isinstance(start, Solution):
-            r, v, lengths = start.r, start.v, start.lengths
+            v, hold, lengths = np.empty(0), 0, start.lengths
+            theta = _spread_out(start) if start.tau > tau else start.theta
+            if not lam or not start.lam:  # without sparsity the shares mean nothing
+                theta = _first_shares(lengths, lam)
         else:
-            r, v, lengths = self.Y @ start, start, None
-        inside = np.full(len(self.blocks.Z), len(self.blocks.Z) <= _SMALLEST_WORKING_SET)
-        if not inside.all():
-            self._widen(inside, self.blocks.rough_lengths(r) if lengths is None else lengths)
-        working = np.flatnonzero(inside)
-        g, h = self.blocks.gradients(working, r)
-        best_value, best_v, converged = -np.inf, v, False
-        steps, screened_at = 0, r
+            v, lengths = start, blocks.rough_lengths(start @ Y)
+            theta = _first_shares(lengths, lam)
+        working = _widen(theta > 0, lengths)
+        base = theta = theta[working]
+        k, best, screened_at = self._weights(theta), -np.inf, None
+        converged, steps, slack = False, 0, 1e-10 if exact else 1e-7
         while steps < max_steps and not converged:
             steps += 1
-            solved = self._solve_hessian(working, g, h)
-            M = self.Y.T @ (self.Y - solved)
-            previous = v
-            if steps > _EAGER_STEPS:
-                if kernels.close(solved @ v, r, tol):
-                    if v @ M @ v < best_value * (1 - tol**2):
-                        v = (v + best_v) / np.linalg.norm(v + best_v)
-                    else:
-                        best_value, best_v, v = v @ M @ v, v, _leading(M, v)
-            elif steps > hold:
-                v = _leading(M, v)
-            target = solved @ v
-            converged = (
-                steps > hold and kernels.close(target, r, tol) and kernels.close(v, previous, tol)
+            active = k.nonzero()[0]
+            X, inverse = blocks.solve(working[active], k[active], self.T, Y, exact)
+            M = np.dot(Y, (Y - X).T)
+            held = steps <= hold
+            values, axes = (np.array([v @ M @ v]), v[:, None]) if held else dsyev(M)[:2]
+            if values[-1] < best - slack * abs(best):
+                theta = base + 0.4 * (theta - base)
+                if converged := dasum(theta - base) <= tol / 10:  # the gain is lost in rounding
+                    theta = base
+                k = self._weights(theta)
+                continue
+
+            base, best, X = theta, float(values[-1]), np.dot(axes.T, X)
+            r = X[-1]
+            _, h, q = blocks.gradients(working, r, exact)
+            entry = lam * tau * ddot(k, h)  # the h at which a curve comes in
+            if not entry:  # no penalty on the number of curves, or no curve that helps
+                converged = True
+                break
+            near = h > _NEAR * entry
+            near[active] = True
+            q = q[near]
+            # Turning v towards the other eigenvectors makes the eigenvalue less concave.
+            others = X[:-1] / np.sqrt(abs(best) * (1 + 1e-6) + 1e-300 - values[:-1, None])
+            turns, step = np.dot(q, others.T), np.empty(len(q))
+            scratch = np.empty((kernels.SCRATCH_ROWS, max(*q.shape, len(Y))))
+            kernels.newton_step(
+                theta[near], h[near], *inverse.halves(q), turns, tau, lam, step, scratch
             )
-            aim, _ = self.blocks.gradients(working, target)
-            r = kernels.advance(r, g, h, target, aim, self.P, self.Y @ v, self.c, self.lam)
-            if len(working) < len(inside) and (
-                converged or not kernels.close(screened_at, r, _DRIFT)
-            ):
-                screened_at, lengths = r, self.blocks.rough_lengths(r)
-                if self._widen(inside, lengths):
-                    working = np.flatnonzero(inside)
-                    g, h = self.blocks.gradients(working, r)
-                    converged, best_value = False, -np.inf
+            theta, earlier_k = theta.copy(), k
+            theta[near] += step
+            k = self._weights(theta)
+            if converged := dasum(step) <= tol and not held:
+                change = (k - earlier_k)[near]
+                r = r - inverse(np.dot(change, q)[None])[0] + np.dot(np.dot(change, turns), others)
 
-        s = kernels.threshold(h, self.lam)
-        active = h > s
-        a = self.c * (1 - s / h[active, None]) * g[active]
-        scores = self.blocks.directions(working[active], a).sum(axis=0)
-        value = scores @ self.Y @ v
-        return Solution(value, r, v, lengths, working[active], a, scores, steps, converged)
+            if len(working) < len(lengths) and (converged or _apart(r, screened_at)):
+                screened_at, lengths = r, blocks.rough_lengths(r, _NEAR * entry)
+                outside = lengths > 0.9999 * entry
+                outside[working] = False
+                if outside.any():
+                    earlier, converged = working, False
+                    working = _widen(_placed(theta > 0, earlier, len(lengths)), lengths, earlier)
+                    places = np.searchsorted(working, earlier)
+                    theta, base, k = (_placed(x, places, len(working)) for x in (theta, base, k))
 
-    def _widen(self, inside: Array, lengths: Array) -> bool:
-        """If the working set lacks a curve that may be active, add those and as many again."""
-        active = lengths > 0.9999 * kernels.threshold(lengths, self.lam)
-        if inside.any() and inside[active].all():
-            return False
-        size = max(2 * np.count_nonzero(active), _SMALLEST_WORKING_SET)
-        inside[np.argsort(-lengths)[:size]] = True
-        return True
+        g, h, q = blocks.gradients(working, r, exact)
+        lengths, scores, active = lengths.copy(), np.dot(k, q), k.nonzero()[0]
+        lengths[working] = h
+        value, theta = dnrm2(np.dot(Y, scores)), _placed(theta, working, len(lengths))
+        curves, a = working[active], k[active, None] * g[active]
+        return Solution(value, tau, lam, theta, lengths, curves, a, scores, steps, converged)
 
-    def _solve_hessian(self, working: Array, g: Array, h: Array) -> Array:
-        """H^-1 P Y, where with w_j = 1 - s / h_j, q_j = Z_j g_j / h_j and q their sum,
-
-        H = P + c (sum_A w_j Z_j Z_j' + (1 - w_j) q_j q_j' - lam / (1 + (|A| - 1) lam) q q').
-        """
-        curves, weights, q, weighted = kernels.curvature(
-            self.blocks.Z, self.blocks.shrinkage, working, g, h, self.c, self.lam
-        )
-        hessian = weighted.T @ q
-        hessian += self.P
-        self.blocks.add_grams(hessian, curves, weights)
-        _, solved, failed = dposv(hessian.T, self.Y, lower=True)
-        if failed:  # not positive definite in floating point
-            full = np.triu(hessian) + np.triu(hessian, 1).T
-            solved = np.linalg.pinv(full, hermitian=True) @ self.Y
-        return solved
+    def _weights(self, theta: Array) -> Array:
+        return theta / (self.tau * (1 - self.lam) * theta + self.tau * self.lam)
 
 
-def _leading(M: Array, like: Array) -> Array:
-    vector = dsyev(M)[1][:, -1]
-    return vector if vector @ like >= 0 else -vector
+def _first_shares(h: Array, lam: float) -> Array:
+    """The best shares for a fixed v and a very large tau."""
+    ranked = np.sort(h)[::-1]
+    entry = np.max(lam * ranked.cumsum() / (1 + lam * np.arange(len(h))))
+    excess = np.maximum(h - entry, 0) if lam and entry else np.ones(len(h))
+    return excess / excess.sum()
+
+
+def _spread_out(start: Solution) -> Array:
+    """A guess at the shares for a smaller tau, which gives the curves that were near a part."""
+    entry = start.lengths[start.curves].min()
+    if len(start.curves) == len(start.theta) or not entry:
+        return start.theta
+    nearness = np.minimum(np.maximum(start.lengths / entry - 0.5, 0), 0.5)
+    if len(nearness) > (most := _a_few_more(len(start.curves))):
+        nearness[np.argpartition(start.lengths, -most)[:-most]] = 0
+    return 0.55 * start.theta + nearness * (0.45 / nearness.sum())
+
+
+def _widen(active: Array, lengths: Array, working: Array | None = None) -> Array:
+    """The working set: the active curves, and a few more than as many of the longest."""
+    size = max(_a_few_more(int(active.sum())), _SMALLEST_WORKING_SET)
+    if size >= len(active):
+        return np.arange(len(active))
+    active[np.argpartition(lengths, -size)[-size:]] = True
+    if working is not None:
+        active[working] = True
+    return np.flatnonzero(active)
+
+
+def _a_few_more(count: int) -> int:
+    return count * 5 // 4 + 20
+
+
+def _placed(values: Array, places: Array, size: int) -> Array:
+    placed = np.zeros(size, values.dtype)
+    placed[places] = values
+    return placed
+
+
+def _apart(r: Array, earlier: Array | None) -> bool:
+    return earlier is None or dnrm2(r - earlier) > _DRIFT * dnrm2(r)

@@ -2,248 +2,204 @@
 
     minimise |Y - sum_g Q_g B_g|^2 / (2 n) + sum_g penalty(|B_g|; lambda_g),   Q_g'Q_g = n I.
 
-Q is (groups, size, rows), B is (groups, size, responses) and the residuals R are (responses,
-rows). Only the first n rows are fitted; the rest are held out, and their residuals come for free.
+All folds share X, (groups, size, samples), and Q is never formed: Q_g' = A_g (X_g - mean_g), where
+`maps[g]` holds the fold's A_g and, as one more row, its mean_g. `counts` says how often the fold
+has each sample, and the residuals R, (responses, samples), are multiplied by it. B has a row for
+each candidate, whose group is in `groups`. Either the size or the number of responses is one.
 gamma is SCAD's parameter, and infinity gives the Lasso.
 """
 
-import numpy as np
+import math
 
 from benchbench.core.curves import Array
 
 from ..compiling import kernel
+from ..products import combine_rows, multiply_rows
 
-# Not "ninf": gamma may be infinite.
-compiled = kernel(fastmath={"reassoc", "contract", "arcp", "nsz"}, error_model="numpy")
-_MEMORY = 5
+# A walker is one problem on one fold. It is UNCHECKED once it is solved over its candidates.
+DONE, FRESH, UNSOLVED, STUCK, UNCHECKED, UNSCREENED, CROWDED = range(7)
+# The steps that Anderson's extrapolation combines.
+MEMORY = 5
 # In a fixed order, the Lasso's wide groups undo each other's steps for five times as long.
 # Anderson's extrapolation needs a fixed order, so it takes over after this many sweeps.
 _SHUFFLED_SWEEPS = 15
 
-
-@compiled
-def _sweep(
-    Q: Array, n: int, groups: Array, lambdas: Array, gamma: float, B: Array, R: Array, z: Array
-) -> float:
-    """Update each group once. Returns the largest change, relative to its lambda."""
-    size, m, rows, largest = Q.shape[1], len(R), Q.shape[2], 0.0
-    for g in groups:
-        square = 0.0
-        for k in range(size):
-            for c in range(m):
-                total = 0.0
-                for i in range(n):
-                    total += Q[g, k, i] * R[c, i]
-                z[k, c] = B[g, k, c] + total / n
-                square += z[k, c] ** 2
-        length, lam = np.sqrt(square), lambdas[g]
-        if length <= lam:
-            keep = 0.0
-        elif length <= 2 * lam or gamma == np.inf:
-            keep = 1 - lam / length
-        else:
-            keep = min(1.0, (gamma - 1 - gamma * lam / length) / (gamma - 2))
-        moved = 0.0
-        for k in range(size):
-            for c in range(m):
-                change = keep * z[k, c] - B[g, k, c]
-                if change != 0:
-                    B[g, k, c] = keep * z[k, c]
-                    moved += change**2
-                    for i in range(rows):
-                        R[c, i] -= change * Q[g, k, i]
-        largest = max(largest, moved / lam**2)
-    return np.sqrt(largest)
+Fold = tuple[Array, Array, Array, Array]  # X, maps, counts, and three rows of scratch
 
 
-@compiled
-def is_active(block: Array) -> bool:
-    for k in range(block.shape[0]):
-        for c in range(block.shape[1]):
-            if block[k, c] != 0:
-                return True
-    return False
+@kernel(inner=True)
+def pull(fold: Fold, g: int, R: Array, z: Array) -> None:
+    """z = Q_g'R for a wide group. The mean drops out, since the residuals sum to zero."""
+    X, maps, _, scratch = fold
+    multiply_rows(X[g], R[0], scratch[0])
+    multiply_rows(maps[g, : len(z)], scratch[0, : len(z)], z)
 
 
-@compiled
-def _step_ahead(Q: Array, groups: Array, ahead: float, B: Array, earlier: Array, R: Array) -> None:
-    """Go on by `ahead` times the last step, from `earlier` to B, which then takes its place."""
-    for g in groups:
-        agreement = 0.0
-        for k in range(B.shape[1]):
-            for c in range(B.shape[2]):
-                agreement += B[g, k, c] * (B[g, k, c] + ahead * (B[g, k, c] - earlier[g, k, c]))
-        for k in range(B.shape[1]):
-            for c in range(B.shape[2]):
-                # A group that would pass through zero stops there.
-                change = ahead * (B[g, k, c] - earlier[g, k, c]) if agreement > 0 else -B[g, k, c]
-                earlier[g, k, c] = B[g, k, c]
-                if change != 0:
-                    B[g, k, c] += change
-                    for i in range(Q.shape[2]):
-                        R[c, i] -= change * Q[g, k, i]
+@kernel(inner=True, fastmath=True)
+def push(fold: Fold, g: int, change: Array, R: Array) -> None:
+    """R -= Q_g change."""
+    X, maps, counts, scratch = fold
+    size, samples = X.shape[1], X.shape[2]
+    if size == 1:
+        push_column(X[g, 0], maps[g, 1, 0], maps[g, 0, 0], counts, change, R)
+        return
+    slopes, fitted, factor = scratch[0, :size], scratch[1, :samples], scratch[2]
+    combine_rows(maps[g, :size], change, slopes)
+    combine_rows(X[g], slopes, fitted)
+    multiply_rows(maps[g, size:], slopes, factor)
+    mean, factor[0] = factor[0], 1
+    push_column(fitted, mean, 1.0, counts, factor, R)
 
 
-@compiled
-def _objective(n: int, groups: Array, lambdas: Array, gamma: float, B: Array, R: Array) -> float:
-    """B has a row for each of `groups`."""
+@kernel(inner=True, fastmath=True)
+def push_column(
+    x: Array, mean: float, scale: float, counts: Array, change: Array, R: Array
+) -> None:
+    for c in range(len(R)):
+        amount = scale * change[c]
+        for i in range(len(x)):
+            R[c, i] -= amount * (counts[i] * (x[i] - mean))
+
+
+@kernel(inner=True, fastmath={"reassoc"})
+def _objective(counts: Array, n: float, lambdas: Array, gamma: float, B: Array, R: Array) -> float:
     total = 0.0
     for c in range(len(R)):
-        for i in range(n):
-            total += R[c, i] ** 2 / (2 * n)
-    for row in range(len(groups)):
-        square, lam = 0.0, lambdas[groups[row]]
+        for i in range(len(counts)):
+            total += R[c, i] * R[c, i] / (counts[i] if counts[i] else 1.0)
+    total /= 2 * n
+    for row in range(len(B)):
+        square, lam = 0.0, lambdas[row]
         for k in range(B.shape[1]):
-            square += B[row, k] ** 2
-        length = min(np.sqrt(square), gamma * lam)
-        total += lam * length - max(length - lam, 0.0) ** 2 / (2 * (gamma - 1))
+            square += B[row, k] * B[row, k]
+        length = math.sqrt(square)
+        length = gamma * lam if length > gamma * lam else length
+        total += lam * length
+        if length > lam:
+            total -= (length - lam) * (length - lam) / (2 * (gamma - 1))
     return total
 
 
-@compiled
-def _anderson_weights(history: Array, n: int) -> Array:
-    """The weights, summing to one, that make the combined steps of the residuals shortest."""
-    gram, weights = np.zeros((_MEMORY, _MEMORY)), np.ones(_MEMORY)
-    for a in range(_MEMORY):
-        for b in range(a + 1):
-            total = 0.0
-            for c in range(history.shape[1]):
-                for i in range(n):
-                    first = history[a + 1, c, i] - history[a, c, i]
-                    total += first * (history[b + 1, c, i] - history[b, c, i])
-            gram[a, b] = gram[b, a] = total * (1 + 1e-10 * (a == b))
-    for a in range(_MEMORY):  # Gauss-Jordan, since LAPACK's wrapper takes seconds to compile
-        for b in range(_MEMORY):
+@kernel(inner=True)
+def _anderson_weights(steps: Array, system: Array) -> None:
+    """Put in `system`'s last row the weights, summing to one, that make `steps` shortest."""
+    size = system.shape[1]
+    for a in range(size):
+        multiply_rows(steps, steps[a], system[a])
+        system[a, a], system[size, a] = system[a, a] * (1 + 1e-10), 1
+    for a in range(size):  # Gauss-Jordan, since LAPACK's wrapper takes seconds to compile
+        for b in range(size):
             if b != a:
-                factor = gram[b, a] / gram[a, a]
-                weights[b] -= factor * weights[a]
-                for k in range(_MEMORY):
-                    gram[b, k] -= factor * gram[a, k]
+                factor = system[a, b] / system[a, a]
+                for k in range(len(system)):
+                    system[k, b] -= factor * system[k, a]
     total = 0.0
-    for a in range(_MEMORY):
-        weights[a] /= gram[a, a]
-        total += weights[a]
-    for a in range(_MEMORY):
-        weights[a] /= total
-    return weights
+    for a in range(size):
+        total += system[size, a] / system[a, a]
+    for a in range(size):
+        system[size, a] /= system[a, a] * total
 
 
-@compiled
-def _copy(source: Array, target: Array) -> None:
-    """For 2-D arrays; slice assignment takes seconds to compile."""
-    for a in range(source.shape[0]):
-        for b in range(source.shape[1]):
-            target[a, b] = source[a, b]
+@kernel(inner=True)
+def _record(values: Array, past: Array, start: int, back: bool) -> None:
+    """Copy a 2-D array into `past` from `start` on, or back."""
+    for a in range(values.shape[0]):
+        row, place = values[a], past[start + a * values.shape[1] :]
+        source, target = (place, row) if back else (row, place)
+        for b in range(len(row)):
+            target[b] = source[b]
 
 
-@compiled
-def _extrapolate(
-    n: int, groups: Array, lambdas: Array, gamma: float, past_B: Array, past_R: Array
-) -> int:
-    """Put the Anderson extrapolation first in the history; return the index of the better end."""
-    weights = _anderson_weights(past_R, n)
-    for past in (past_B, past_R):
-        flat = past.reshape(_MEMORY + 1, -1)
-        for i in range(flat.shape[1]):
-            total = 0.0
-            for a in range(_MEMORY):
-                total += weights[a] * flat[a + 1, i]
-            flat[0, i] = total
-    before = _objective(n, groups, lambdas, gamma, past_B[_MEMORY], past_R[_MEMORY])
-    return 0 if _objective(n, groups, lambdas, gamma, past_B[0], past_R[0]) < before else _MEMORY
-
-
-@compiled
-def _shuffle(groups: Array, state: int) -> int:
-    """In place, by a linear congruential generator, whose next state is returned."""
-    for i in range(1, len(groups)):
-        state = (state * 48271) % 2147483647
-        other = state % (i + 1)
-        groups[i], groups[other] = groups[other], groups[i]
-    return state
-
-
-@compiled
-def _descend(
-    Q: Array,
-    n: int,
-    groups: Array,
-    lambdas: Array,
-    gamma: float,
-    B: Array,
-    R: Array,
-    tol: float,
-    max_sweeps: int,
-) -> int:
-    """Solve over `groups` in place, until none moves by tol * lambda. Returns the sweeps made."""
-    z, flat, sweeps = np.empty(B.shape[1:]), B.reshape(len(B), -1), 0
-    width, nonzero = flat.shape[1], np.empty_like(groups)
-    past_R = np.empty((_MEMORY + 1, R.shape[0], R.shape[1]))
-    state = 1 + len(groups)
-    while Q.shape[1] > 1 and gamma == np.inf and sweeps < min(_SHUFFLED_SWEEPS, max_sweeps):
-        sweeps, state = sweeps + 1, _shuffle(groups, state)
-        if _sweep(Q, n, groups, lambdas, gamma, B, R, z) <= tol:
-            return sweeps
-    while sweeps < max_sweeps:
-        sweeps += 1
-        if _sweep(Q, n, groups, lambdas, gamma, B, R, z) <= tol:
-            break
-        count = 0
-        for g in groups:
-            if is_active(B[g]):
-                nonzero[count] = g
-                count += 1
-        active, past_B = nonzero[:count], np.empty((_MEMORY + 1, count, width))
-        for step in range(_MEMORY + 1):
-            if step:
-                sweeps += 1
-                if _sweep(Q, n, active, lambdas, gamma, B, R, z) <= tol:
-                    break
-            _copy(R, past_R[step])
-            for row in range(count):
-                for k in range(width):
-                    past_B[step, row, k] = flat[active[row], k]
-        else:
-            best = _extrapolate(n, active, lambdas, gamma, past_B, past_R)
-            _copy(past_R[best], R)
-            for row in range(count):
-                for k in range(width):
-                    flat[active[row], k] = past_B[best, row, k]
-    return sweeps
-
-
-@compiled
+@kernel()
 def descend(
-    Q: Array,
-    n: int,
-    problems: Array,
-    candidates: Array,
-    penalties: Array,
-    weights: Array,
-    gamma: float,
-    ahead: float,
-    B: Array,
-    earlier: Array,
-    R: Array,
-    tol: float,
-    max_sweeps: int,
-) -> Array:
-    """Solve these problems over their candidate groups, and return the sweeps that each took.
+    state: Array,
+    sweeps: Array,
+    candidates: tuple[Array, Array, Array, Array],
+    all_R: Array,
+    data: tuple[Array, Array, Array, Array],
+    settings: tuple[float, float, int, int],
+    scratch: tuple[Array, Array, Array, Array, Array, Array],
+) -> None:
+    """Solve the UNSOLVED walkers over their candidates, until none moves by tol * lambda.
 
-    All arrays but Q have a leading axis for the problems. Each starts `ahead` of its last step.
+    A walker is left STUCK after `patience` sweeps. Each sweep over all candidates is followed by
+    a few over the active ones, and an extrapolation.
     """
-    sweeps = np.zeros(len(problems), np.int64)
-    groups, lambdas = np.empty(len(Q), np.int64), np.empty(len(Q))
-    for row, k in enumerate(problems):
-        count = 0
-        for g in range(len(Q)):
-            if candidates[k, g]:
-                groups[count], lambdas[g] = g, penalties[k] * weights[k, g]
-                count += 1
-        if count:
-            if ahead:
-                _step_ahead(Q, groups[:count], ahead, B[k], earlier[k], R[k])
-            sweeps[row] = _descend(
-                Q, n, groups[:count], lambdas, gamma, B[k], R[k], tol, max_sweeps
-            )
-    return sweeps
+    n_candidates, all_groups, all_lambdas, all_B = candidates
+    X, maps, counts, sizes = data
+    gamma, tol, patience, max_sweeps = settings
+    rows, z, order, past, steps, system = scratch
+    shuffled = _SHUFFLED_SWEEPS if X.shape[1] > 1 and gamma == math.inf else 0
+    for w in range(len(state)):
+        if state[w] != UNSOLVED:
+            continue
+        f = w * len(maps) // len(state)
+        fold, share = (X, maps[f], counts[f], rows), 1 / sizes[f]
+        groups, lambdas, B, R = all_groups[w], all_lambdas[w], all_B[w, : n_candidates[w]], all_R[w]
+        made, phase, count, seed, state[w] = 0, 0, 0, 1 + len(B), UNCHECKED
+        while sweeps[w] < max_sweeps:
+            if made == patience:
+                state[w] = STUCK
+                break
+            made, sweeps[w], settled, kept = made + 1, sweeps[w] + 1, True, 0
+            if phase == 0:
+                count = len(B)
+                for row in range(count):
+                    other = row
+                    if made <= shuffled:
+                        seed = seed * 48271 % 2147483647  # a linear congruential generator
+                        other = seed % (row + 1)
+                    order[row] = order[other]
+                    order[other] = row
+            for place in range(count):
+                row, square = order[place], 0.0
+                g = groups[row]
+                if X.shape[1] == 1:
+                    multiply_rows(R, X[g, 0], z)
+                    share = maps[f, g, 0, 0] / sizes[f]
+                else:
+                    pull(fold, g, R, z)
+                for k in range(len(z)):
+                    z[k] = B[row, k] + z[k] * share
+                    square += z[k] * z[k]
+                keep, moved = _kept_share(math.sqrt(square), lambdas[row], gamma), 0.0
+                for k in range(len(z)):
+                    B[row, k], z[k] = keep * z[k], keep * z[k] - B[row, k]
+                    moved += z[k] * z[k]
+                if moved and X.shape[1] == 1:  # as `push`, whose many arguments cost time
+                    push_column(X[g, 0], maps[f, g, 1, 0], maps[f, g, 0, 0], counts[f], z, R)
+                elif moved:
+                    push(fold, g, z, R)
+                settled &= moved <= tol * lambdas[row] * tol * lambdas[row]
+                if keep or phase:
+                    order[kept], kept = row, kept + 1
+            count = kept
+            if settled and phase == 0:
+                break
+            if settled or made <= shuffled:
+                phase = 0
+                continue
+            _record(R, past[phase], 0, False)
+            _record(B, past[phase], R.size, False)
+            phase = (phase + 1) % (MEMORY + 1)
+            if phase == 0:
+                for a in range(MEMORY):
+                    for i in range(R.size):
+                        steps[a, i] = past[a + 1, i] - past[a, i]
+                _anderson_weights(steps, system)
+                combine_rows(past[1:], system[MEMORY], past[0, : R.size + B.size])
+                before = _objective(counts[f], sizes[f], lambdas, gamma, B, R)
+                for source in range(0, MEMORY + 1, MEMORY):  # the extrapolation, or else back
+                    _record(R, past[source], 0, True)
+                    _record(B, past[source], R.size, True)
+                    if _objective(counts[f], sizes[f], lambdas, gamma, B, R) < before:
+                        break
+
+
+@kernel(inner=True, forceinline=True)
+def _kept_share(length: float, lam: float, gamma: float) -> float:
+    if length <= lam:
+        return 0.0
+    if length <= 2 * lam or gamma == math.inf:
+        return 1 - lam / length
+    return 1.0 if length > gamma * lam else (gamma - 1 - gamma * lam / length) / (gamma - 2)

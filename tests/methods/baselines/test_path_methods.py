@@ -11,6 +11,7 @@ from sklearn.pipeline import make_pipeline
 from sklearn.preprocessing import StandardScaler
 
 from benchbench.methods import FPCAGroupLasso, FPCAGroupSCAD, WLasso, WWLasso
+from benchbench.methods.solvers.lasso import path_screen, path_walk
 from tests.methods.helpers import interleaved_folds, relative_gap, sample
 
 WAVETHRESH = np.loadtxt(Path(__file__).parents[1] / "reference" / "wavelets_16.txt")
@@ -54,7 +55,8 @@ def test_the_default_tolerance_is_close_to_the_exact_answer(method):
     default, exact = method(random_state=0), method(random_state=0, tol=1e-8)
     assert relative_gap(default.fit(X, Y).predict(new), exact.fit(X, Y).predict(new)) < 0.02
     steps = min(default.cv_errors_.shape[1], exact.cv_errors_.shape[1])
-    assert_allclose(default.cv_errors_[:, :steps], exact.cv_errors_[:, :steps], rtol=0.02)
+    gaps = default.cv_errors_[:, :steps] / exact.cv_errors_[:, :steps] - 1
+    assert np.nanmax(np.abs(gaps)) < 0.02
 
 
 @pytest.mark.parametrize("weights", ["variance", "correlation"])
@@ -98,8 +100,41 @@ def test_group_penalties_satisfy_their_optimality_conditions(method):
 def test_the_path_goes_on_only_while_the_error_falls():
     clean, noisy = sample(p=4, m=1, n=60, noise=0), sample(p=4, m=1, n=60, noise=1)
     assert WLasso(random_state=0).fit(*clean).penalties_.shape[1] > 100
-    assert WLasso(random_state=0).fit(*noisy).penalties_.shape[1] == 100
+    assert WLasso(random_state=0).fit(*noisy).penalties_.shape[1] <= 100
     assert WLasso(min_ratio=0.01, random_state=0).fit(*clean).penalties_.shape[1] == 100
+
+
+@pytest.mark.parametrize("method", [WLasso, WWLasso, FPCAGroupLasso, FPCAGroupSCAD])
+def test_a_path_that_ends_early_chooses_as_the_whole_path_does(method):
+    X, Y = sample(p=12, noise=2)
+    early = method(random_state=0).fit(X, Y)
+    ratio = (early.penalties_[0, 1] / early.penalties_[0, 0]) ** 99
+    whole = method(min_ratio=ratio, random_state=0).fit(X, Y)
+    assert np.isfinite(early.cv_errors_).sum() < np.isfinite(whole.cv_errors_).sum()
+    assert_allclose(early.penalty_, whole.penalty_)
+    assert_allclose(early.predict(X), whole.predict(X), atol=1e-8)
+
+
+@pytest.mark.parametrize("model", [WLasso(), WWLasso(), WWLasso("correlation")], ids=repr)
+def test_screening_and_making_room_change_no_validation_error(model, monkeypatch):
+    X, Y = sample(p=40)
+    model.set_params(n_penalties=40, min_ratio=0.1, tol=1e-7, cv=3, random_state=0)
+    monkeypatch.setattr(path_walk, "_FEW_COLUMNS", 10**6)
+    expected = model.fit(X, Y).cv_errors_
+    monkeypatch.setattr(path_walk, "_FEW_COLUMNS", 1)
+    monkeypatch.setattr(path_walk, "_FIRST_ROOM", 2)
+    monkeypatch.setattr(path_screen, "_PIECE", 16)
+    assert_allclose(model.fit(X, Y).cv_errors_, expected, rtol=1e-5)
+
+
+def test_a_fold_may_repeat_its_rows():
+    X, Y = sample(p=2)
+    train, held = np.r_[0:30, 0:10], np.r_[30:40, 35:40]
+    model = WLasso(cv=[(train, held)], n_penalties=5, min_ratio=0.05, tol=1e-8).fit(X, Y)
+    for alpha, error in zip(model.penalties_[0], model.cv_errors_[0], strict=True):
+        peer = make_pipeline(StandardScaler(), MultiTaskLasso(alpha, **EXACT))
+        predicted = peer.fit(wavelets(X)[train], Y[train]).predict(wavelets(X)[held])
+        assert error == pytest.approx(np.mean((predicted - Y[held]) ** 2), rel=1e-5)
 
 
 def test_warns_when_it_does_not_converge():

@@ -7,7 +7,7 @@ from scipy.optimize import minimize
 from sklearn.exceptions import ConvergenceWarning
 
 from benchbench.methods import NewSm, NewSmSp
-from benchbench.methods.solvers.eigen import sparse
+from benchbench.methods.solvers.eigen import sparse, sparse_blocks
 from tests.methods.helpers import b_splines, interleaved_folds, sample
 
 SIZE = 6
@@ -98,6 +98,29 @@ def test_a_full_cache_of_gram_matrices_changes_nothing(monkeypatch):
     expected = model.fit(X, Y).cv_errors_
     monkeypatch.setattr(sparse, "_WORKSPACE_DOUBLES", 10 * 40 * 41 // 2)
     assert_allclose(model.fit(X, Y).cv_errors_, expected, rtol=1e-5)
+
+
+@pytest.mark.parametrize(("p", "tau"), [(3, None), (20, None), (20, 1e-7)])
+def test_the_rough_factorisations_for_many_samples_change_nothing(p, tau, monkeypatch):
+    X, Y = sample(p=p, n=60)
+    model = NewSmSp(tau, tau and 0.1, n_basis=SIZE, cv=2, random_state=0)
+    errors, predictions = model.fit(X, Y).cv_errors_, model.predict(X)
+    monkeypatch.setattr(sparse_blocks, "_MANY_SAMPLES", 0)
+    assert_allclose(model.fit(X, Y).cv_errors_, errors, rtol=1e-3)
+    assert_allclose(model.predict(X), predictions, atol=1e-6)
+
+
+def test_noise_in_many_responses_converges_in_few_steps():
+    X, Y = sample(p=30, m=10, noise=5)
+    assert NewSmSp(n_basis=SIZE, cv=2, random_state=0).fit(X, Y).n_iter_ < 40
+
+
+def test_a_grid_may_mix_penalties_with_and_without_sparsity():
+    X, Y = sample(p=8)
+    settings = {"eta": 1e-3, "n_components": [1, 2], "n_basis": SIZE, "random_state": 0}
+    mixed = NewSmSp([1, 10], [0, 0.3], **settings).fit(X, Y)
+    for penalty, errors in zip(mixed.penalties_, mixed.cv_errors_, strict=True):
+        assert_allclose(NewSmSp(*penalty, **settings).fit(X, Y).cv_errors_[0], errors, rtol=1e-3)
 
 
 def test_warns_when_it_does_not_converge():
