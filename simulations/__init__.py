@@ -5,11 +5,12 @@ from collections.abc import Sequence
 from benchbench import Scenario, hookimpl
 
 _WAVELETS = ("wLasso", "wwLasso")
-_ADDED = ("ebayes",)  # to the paper's methods
+_ADDED = ("ebayes", "forward-splines")  # to the paper's methods
 _TUNED = ("tuned-pls", "tuned-ridge", "tuned-kernel", "extra-trees")
 _ONE_CURVE = ("new.Sm", "pfr", "fbasis", "fpcr", "fpls", "fnp", "gp-msof", *_WAVELETS, *_ADDED)
 _FIFTY_CURVES = ("new.SmSp", "new.Sm", *_WAVELETS, "FPCA+gSCAD", "FPCA+gLasso", *_ADDED)
 _MANY_CURVES = ("new.SmSp", "new.Sm", *_WAVELETS, *_ADDED)
+_CORN = (*_ONE_CURVE, *_TUNED)
 _OWN_DATA = ("ebayes", "new.Sm", "new.SmSp", "pls", "ridge", "wLasso", "gp-msof", *_TUNED, "mean")
 _STRESS = (*_FIFTY_CURVES, "pfr", "fbasis", "fpcr", "fpls", "gp-msof", "pls", "ridge", "mean")
 
@@ -25,7 +26,7 @@ def benchbench_scenarios() -> list[Scenario]:
         _scenario("sim2", "paper:Sim2", "One Fourier curve, smooth rank-3 truth", _ONE_CURVE),
         _scenario("sim3", "paper:Sim3", "50 correlated Fourier curves, 5 matter", _FIFTY_CURVES),
         _scenario("sim4", "paper:Sim4", "1,000 Gaussian-process curves, 5 matter", _MANY_CURVES),
-        _scenario("corn", "corn:Corn", "NIR spectra of 80 corn samples, four contents", _ONE_CURVE),
+        _scenario("corn", "corn:Corn", "NIR spectra of 80 corn samples, four contents", _CORN),
         _scenario("real", "real.design:Real", "One of the public data sets, in fixed splits", ()),
         _scenario("file", "file:File", "Your own data, in repeated splits or folds", _OWN_DATA),
         _scenario(

@@ -2,7 +2,10 @@
 # The paper's corn analysis. With simulation.path=corn.mat nothing is downloaded.
 replicates: 100
 scenarios:
-  corn: {}
+  corn:
+    # Those of table1, without the tuned baselines that simulation=corn adds.
+    default_methods:
+      [new.Sm, pfr, fbasis, fpcr, fpls, fnp, gp-msof, wLasso, wwLasso, ebayes, forward-splines]
 # The published figures come from fda.usc, which tries at most 8 components.
 params:
   fpcr: {max_components: 8}

@@ -4,7 +4,9 @@ import pytest
 from scipy.io import savemat
 
 from benchbench import InputError, make_method
+from benchbench.plugins.registry import Registry
 from benchbench.simulations.corn import Corn
+from tests.study.helpers import plan_of
 
 
 @pytest.fixture
@@ -63,3 +65,12 @@ def test_new_sm_is_near_the_published_error_on_the_real_file(real_data):
             np.mean((model.predict(data.X_test) - data.Y_test / data.response_scales) ** 2)
         )
     assert np.mean(errors) == pytest.approx(design.outline().published["new.Sm"].mspe, rel=0.15)
+
+
+def test_the_papers_experiment_leaves_out_the_tuned_baselines(lookalike):
+    def labels(line):
+        return set(plan_of(f"{line} simulation.path={lookalike[0]}").entrants)
+
+    assert labels("+experiment=corn") == set(Registry(None).scenario("sim1").methods)
+    assert labels("simulation=corn") > labels("+experiment=corn") | {"tuned-pls"}
+    assert labels("+experiment=corn methods=[tuned-pls]") == {"tuned-pls"}

@@ -44,3 +44,8 @@ def test_each_key_is_documented():
     assert {field.name for field in fields(Real)} <= set(
         re.findall(r"\w+", str([*table("Splits")]))
     )
+
+
+def test_the_first_example_runs(suite):
+    exec(re.search(r"```python\n(.*?)```", PAGE, re.S)[1], names := {})
+    assert names["model"].predict(names["data"].curves).shape == (215, 3)
