@@ -14,7 +14,7 @@ def main(arguments: list[str]) -> int:
         "benchbench bootstrap",
         description="Predict new samples with intervals, refitting any method to resamples.",
     )
-    training.add_training(parser)
+    training.add_training(parser, without=("split",))
     parser.add_argument("--new", nargs="+", required=True, help="the samples to predict")
     parser.add_argument("--resamples", type=int, default=1000, metavar="N", help="default: 1000")
     predictions.add_output(parser)
@@ -37,7 +37,14 @@ def _bootstrap(given: argparse.Namespace) -> None:
     options = data_arguments.reading_options(given)
     ids = [name for name in options.names("id") if name.isdigit()]
     options = replace(
-        options, responses=[], curves=None, id=ids, groups=None, ignore=None, grid=None
+        options,
+        responses=[],
+        curves=None,
+        id=ids,
+        groups=None,
+        ignore=None,
+        grid=None,
+        covariates=None,
     )
     new = read_dataset(new_files, options, data.expectation)
     say("\nTo predict:")
@@ -50,3 +57,4 @@ def _bootstrap(given: argparse.Namespace) -> None:
     predictions.write_predictions(
         given.output, new.ids, data.response_names, found.predictions, found
     )
+    data_arguments.warn(data)

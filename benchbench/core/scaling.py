@@ -22,6 +22,10 @@ class Reach:
     @classmethod
     def of(cls, curves: Curves) -> Self:
         centre = curves.matrix.mean(axis=0)
+        if curves.has_gaps:
+            known = np.flatnonzero(~np.isnan(curves.matrix).all(axis=0))
+            means = np.nanmean(curves.matrix[:, known], axis=0)
+            centre = np.interp(np.arange(len(centre)), known, means)
         return cls(centre, _distances(curves, centre).max(axis=0))
 
     def exceeded(self, curves: Curves) -> Array:
@@ -32,8 +36,14 @@ class Reach:
 
 def _distances(curves: Curves, centre: Array) -> Array:
     weights = curves.weights
-    squares = [_per_curve(np.add, (row - centre) ** 2 * weights, curves) for row in curves.matrix]
-    return np.sqrt(squares)
+    if curves.has_gaps:  # over the points that were observed
+        squares = _per_curve(
+            np.add, (np.nan_to_num(curves.matrix - centre) ** 2 * weights).T, curves
+        )
+        totals = _per_curve(np.add, (~np.isnan(curves.matrix) * weights).T, curves)
+        return np.sqrt(squares / np.where(totals > 0, totals, 1)).T
+    rows = [_per_curve(np.add, (row - centre) ** 2 * weights, curves) for row in curves.matrix]
+    return np.sqrt(rows)
 
 
 def _per_curve(operation: np.ufunc, values: Array, curves: Curves) -> Array:

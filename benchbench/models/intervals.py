@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass, fields
 from functools import partial
 from numbers import Integral, Real
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 from rich.console import Console
@@ -15,7 +15,8 @@ from sklearn.base import clone
 from benchbench.core.curves import Array, Curves
 from benchbench.core.errors import InputError
 from benchbench.core.folds import units
-from benchbench.models.refits import CheckedData, Fit, Recipe, Refits
+from benchbench.models.fitted import Fit
+from benchbench.models.refits import CheckedData, Recipe, Refits
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,15 +27,21 @@ class Intervals:
       mean response at these curves, and leaves out the noise of a new observation.
     - `prediction_lower`, `prediction_upper`: the interval for a new observation.
     - `expected_squared_error`: of the prediction against a new observation.
+
+    Without resamples there is only the interval for a new observation, and the rest is None.
     """
 
     predictions: Array
-    mean_lower: Array
-    mean_upper: Array
+    mean_lower: Any
+    mean_upper: Any
     prediction_lower: Array
     prediction_upper: Array
-    expected_squared_error: Array
-    draws: Array
+    expected_squared_error: Any
+    draws: Any
+
+    @classmethod
+    def without_draws(cls, predictions: Array, lower: Array, upper: Array) -> Self:
+        return cls(predictions, None, None, lower, upper, None, None)
 
 
 @dataclass(frozen=True, eq=False)
@@ -108,7 +115,7 @@ def intervals_for(refits: Refits, new: Curves, resamples: int, level: float) -> 
     require_level(level)
     require_resamples(resamples)
     predictions = refits.whole().predict(new)
-    error = np.mean((refits.Y - refits.held_out_predictions()) ** 2, axis=0)
+    error = np.nanmean((refits.Y - refits.held_out_predictions()) ** 2, axis=0)
     resampled = refits.resampled(resamples, partial(Fit.predict, curves=new))
     calibration = Calibration(error, resampled.usual_variance, units(refits.curves).max() + 1)
     return calibration.intervals(predictions, resampled.kept, level)

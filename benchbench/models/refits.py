@@ -14,8 +14,10 @@ from benchbench.core.errors import InputError
 from benchbench.core.estimator import FunctionalRegressor
 from benchbench.core.folds import make_folds, units
 from benchbench.core.scaling import curve_scales, response_scales
+from benchbench.models.fitted import Fit
 from benchbench.plugins import adapter
 from benchbench.plugins.registry import one_line
+from benchbench.preprocessing import Preprocessed
 
 # Passes the items through while it shows how many of the total are done.
 Watch = Callable[[Iterable[Any], int], Iterable[Any]]
@@ -33,24 +35,6 @@ class CheckedData(FunctionalRegressor):
         self.curves_, self.Y_ = curves, Y
 
 
-@dataclass(frozen=True, eq=False)
-class Fit:
-    """A fitted estimator, with what its columns and its responses were divided by."""
-
-    estimator: Any
-    x_scales: Array
-    y_scales: Array
-
-    def predict(self, curves: Curves) -> Array:
-        scaled = curves.with_matrix(curves.matrix / self.x_scales)
-        return adapter.predict(self.estimator, scaled, len(self.y_scales)) * self.y_scales
-
-    def coefficients(self) -> Array:
-        """A linear fit in the user's units: the intercepts, then a row of slopes for each point."""
-        slopes = np.atleast_2d(self.estimator.coef_).T / self.x_scales[:, None]
-        return np.vstack([np.atleast_1d(self.estimator.intercept_), slopes]) * self.y_scales
-
-
 @dataclass(frozen=True)
 class Recipe:
     """How to fit. `make` gives the estimator; workers call it, so plugins need not be pickled."""
@@ -63,6 +47,8 @@ class Recipe:
         x_scales = curve_scales(curves) if self.scale_curves else np.ones(curves.shape[1])
         y_scales = response_scales(Y) if self.scale_responses else np.ones(Y.shape[1])
         estimator = adapter.seeded_clone(self.make(), seed)
+        if self.scale_curves and isinstance(estimator, Preprocessed):  # after the steps
+            estimator.scale, x_scales = True, np.ones(curves.shape[1])
         _keep_units_together(estimator, curves, seed)
         scaled = curves.with_matrix(curves.matrix / x_scales)
         return Fit(adapter.fit(estimator, scaled, Y / y_scales), x_scales, y_scales)
@@ -77,7 +63,9 @@ def _keep_units_together(estimator: Any, curves: Curves, seed: int) -> None:
     depth = min(key.count("__") for key in keys)  # a search hands its inner ones other samples
     for key in (key for key in keys if key.count("__") == depth):
         cv = params[key]
-        if isinstance(estimator, FunctionalRegressor) and (cv is None or isinstance(cv, Integral)):
+        owner = params.get(key.rpartition("__")[0], estimator)
+        is_functional = all(isinstance(part, FunctionalRegressor) for part in (estimator, owner))
+        if is_functional and (cv is None or isinstance(cv, Integral)):
             continue
         count = cv if isinstance(cv, Integral) else getattr(cv, "n_splits", 5)
         estimator.set_params(**{key: make_folds(curves, count, seed)})
@@ -85,7 +73,7 @@ def _keep_units_together(estimator: Any, curves: Curves, seed: int) -> None:
 
 @dataclass(frozen=True, eq=False)
 class Resampled:
-    """What was kept of each resample's fit, stacked.
+    """What was kept of each resample's fit, stacked in an array.
 
     `usual_variance` is, for each response, the variance of a prediction over the resamples that
     left its sample out, pooled over the training samples.
@@ -131,7 +119,7 @@ class Refits:
             predictions[left_out] = values
         return predictions
 
-    def resampled(self, count: int, keep: Callable[[Fit], Array]) -> Resampled:
+    def resampled(self, count: int, keep: Callable[[Fit], Any]) -> Resampled:
         """Resamples draw whole groups, since the samples of one are not independent."""
         labels = units(self.curves)
         draws = (resample(labels, np.random.default_rng([self.seed, b])) for b in range(count))

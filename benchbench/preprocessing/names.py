@@ -37,8 +37,8 @@ def with_steps(model: Any, steps: Any) -> Any:
 
     A step is a name with arguments after colons, {name: arguments}, or any transformer.
 
-    >>> with_steps("a model", "snv,d1:15,log").get_params(deep=False)
-    {'model': 'a model', 'response': Log(), 'steps': (SNV(), Derivative(window=15))}
+    >>> with_steps("a model", "snv,d1:15,log").steps
+    (SNV(), Derivative(window=15))
     """
     if isinstance(steps, str):
         steps = steps.strip().removeprefix("[").removesuffix("]").split(",")

@@ -17,23 +17,29 @@ class Preprocessed(wrappers.Wrapper):
     """`model`, fitted after `steps` on the curves and the transform `response` on the responses.
 
     Where there are several curves or responses, each is given back the spread that it had, so
-    that the steps do not change how much they weigh against each other.
+    that the steps do not change how much they weigh against each other. With `scale`, several
+    curves are all given a spread of one instead.
     """
 
     takes_missing_responses = True
     keeps_values_ = False
 
-    def __init__(self, model: Any, steps: Sequence[Any] = (), response: Any = None) -> None:
+    def __init__(
+        self, model: Any, steps: Sequence[Any] = (), response: Any = None, *, scale: bool = False
+    ) -> None:
         self.model = model
         self.steps = steps
         self.response = response
+        self.scale = scale
 
     def fit_curves(self, curves: Curves, Y: Array) -> None:
         self.steps_, given = [], curves
         for step in self.steps:
             self.steps_.append(clone(step))
             curves = self.steps_[-1].fit_transform(curves, Y)
-        self.curve_factors_ = _spreads(given) / _spreads(curves)
+        wanted = 1.0 if self.scale else curve_scales(given)[np.cumsum(given.lengths) - 1]
+        self.column_factors_ = np.repeat(wanted * np.ones(curves.n_curves), curves.lengths)
+        self.column_factors_ /= curve_scales(curves)
         self.response_, self.response_factors_ = None, np.ones(Y.shape[1])
         if self.response is not None:
             self.response_ = clone(self.response)
@@ -76,8 +82,4 @@ class Preprocessed(wrappers.Wrapper):
         return isinstance(self.model_, FunctionalRegressor) and self.model_.knows_its_error()
 
     def _reweighed(self, curves: Curves) -> Curves:
-        return curves.with_matrix(curves.matrix * np.repeat(self.curve_factors_, curves.lengths))
-
-
-def _spreads(curves: Curves) -> Array:
-    return curve_scales(curves)[np.cumsum(curves.lengths) - 1]
+        return curves.with_matrix(curves.matrix * self.column_factors_)

@@ -96,6 +96,60 @@ def test_workers_bootstrap_a_nonlinear_plugin(run):
     options = "--method mine --param n_neighbors=1 --plugin-dir plugins --resamples 4 --jobs 2"
     found = table(run(f"bootstrap train.csv --responses fat --new new.csv {options}").out)
     np.testing.assert_allclose(found["fat"], h.Y[:4, 0])
+    assert "neither linear nor built in" in run(f"{FIT} --method mine --plugin-dir plugins", 2).err
+
+
+@pytest.fixture
+def untidy(run):
+    """Files with gaps, missing responses and covariates, where fat = 3 age + 5 (sex is m) + ..."""
+    rng = np.random.default_rng(0)
+    X, age, sex = rng.standard_normal((60, 12)).cumsum(axis=1), rng.random(60), list("fm" * 30)
+    fat = 3 * age + 5 * (np.arange(60) % 2) + X[:, 6] - X[:, 2] + 20
+    X[::4, 8:11] = np.nan
+    rows = pd.DataFrame(X, columns=900 + 2 * np.arange(12)).assign(age=age, sex=sex)
+    rows = rows.assign(fat=fat, water=np.where(np.arange(60) % 5, fat**2, np.nan))
+    rows.insert(0, "id", [f"s{i}" for i in range(60)])
+    rows[:50].to_csv("train.csv", index=False)
+    rows[50:].drop(columns=["fat", "water"]).to_csv("new.csv", index=False)
+    rows.assign(part=["train"] * 50 + ["test"] * 10).to_csv("all.csv", index=False)
+    return fat[50:]
+
+
+UNTIDY = "--responses fat,water --covariates age,sex --gaps fill --missing-responses keep"
+
+
+def test_covariates_are_shown_and_saved(run, figures, untidy):
+    printed = run(f"fit train.csv {UNTIDY} --method ridge --folds 2").out
+    rows = {cells[0]: cells[1:] for cells in map(str.split, printed.splitlines()) if cells}
+    assert (rows["fat"][-1], rows["water"][-1]) == ("50", "40")
+    np.testing.assert_allclose([float(rows["age"][0]), float(rows["sex=m"][0])], [3, 5], atol=0.01)
+    np.testing.assert_allclose(table(run("predict model.npz new.csv").out).fat, untidy, atol=0.01)
+    Path("new.csv").write_text(Path("new.csv").read_text().replace(",m\n", ",male\n"))
+    assert "warning: the covariate sex has 'male', unseen" in run("predict model.npz new.csv").err
+
+
+@pytest.mark.parametrize("method", ["ridge --preprocess d1:5,log", "fnp --preprocess [snv,bin:2]"])
+def test_any_saved_resamples_give_the_bootstrap_commands_intervals(run, figures, untidy, method):
+    common = f"train.csv {UNTIDY} --method {method} --jobs 1"
+    run(f"fit {common} --bootstrap 3")
+    direct = table(run(f"bootstrap {common} --new new.csv --resamples 3").out)
+    pd.testing.assert_frame_equal(table(run("predict model.npz new.csv").out), direct, rtol=1e-9)
+
+
+def test_a_split_keeps_the_test_samples_out_of_the_model(run, figures, untidy):
+    printed = run(f"fit all.csv {UNTIDY} --split part --method pls --folds 2 --output a.npz").out
+    assert "on the 10 test samples" in printed
+    run(f"fit train.csv {UNTIDY} --method pls --folds 2")
+    np.testing.assert_allclose(load_model("a.npz").coef, load_model("model.npz").coef)
+
+
+def test_a_level_alone_gives_intervals_from_the_cross_validated_error(run, figures):
+    assert "--method auto" in run(FIT).out
+    assert list(table(run("predict model.npz new.csv").out)) == ["fat", "water"]
+    assert "--method auto" not in run(f"{FIT} --method mean --folds 99").out
+    found = table(run("predict model.npz new.csv --level 0.9").out)
+    margin = 1.770933 * h.Y[:, 0].std() * h.N / (h.N - 1)  # t with 13 degrees of freedom
+    np.testing.assert_allclose(found.fat_prediction_upper - found.fat, margin, rtol=1e-6)
 
 
 def test_curves_in_other_units_or_order_do_not_pass_unnoticed(run, figures):
@@ -120,7 +174,8 @@ def test_a_model_may_lie_among_its_data(run, figures):
         ("fit train.csv responses=fat", "write --responses fat"),
         ("fit lost.csv", "there is no file lost.csv"),
         ("fit model.npz", "is a saved model"),
-        (f"{FIT} --method fnp", "not linear"),
+        (f"{FIT} --preprocess snv,d3", "unknown preprocessing step 'd3'"),
+        (f"{FIT} --preprocess crop:1:2", "leaves no point"),
         (f"{FIT} --method pfr", "pick one with --curves"),
         (f"{FIT} --method ridg", "did you mean 'ridge'"),
         (f"{FIT} --method ridge --param penalti=1", "did you mean 'penalty'"),
@@ -135,7 +190,7 @@ def test_a_model_may_lie_among_its_data(run, figures):
         ("predict new.csv model.npz", "new.csv is not a benchbench model"),
         ("predict model.npz new.csv --output new.csv", "among the files that are read"),
         ("predict model.npz new.csv --output a.xlsx", "written as CSV"),
-        ("predict model.npz new.csv --level 0.9", "--bootstrap"),
+        ("predict model.npz new.csv --level 90", "between 0 and 1"),
         ("predict model.npz new.csv --id vial", "unknown column 'vial'"),
         ("bootstrap train.csv --responses fat --new new.csv --level 95", "between 0 and 1"),
     ],

@@ -63,7 +63,7 @@ def test_foreign_files_are_refused(tmp_path):
 @pytest.mark.parametrize(
     ("facts", "arrays", "message"),
     [
-        ({"format": 2}, {}, "upgrade benchbench"),
+        ({"format": 3}, {}, "upgrade benchbench"),
         ({"responses": ["fat"]}, {}, "damaged"),
         ({"reading": 3}, {}, "damaged"),
         ({}, {"intercept": [1, np.nan]}, "damaged"),

@@ -62,7 +62,8 @@ def write_predictions(
 ) -> None:
     tables = {"": predictions}
     if intervals is not None:
-        tables |= {f"_{key}": getattr(intervals, key) for key in _INTERVAL_COLUMNS}
+        found = {f"_{key}": getattr(intervals, key) for key in _INTERVAL_COLUMNS}
+        tables |= {ending: values for ending, values in found.items() if values is not None}
     header = ["id", *(name + ending for name in responses for ending in tables)]
     columns = [table[:, k].tolist() for k in range(len(responses)) for table in tables.values()]
     rows = list(zip(ids, *columns, strict=True))

@@ -107,7 +107,7 @@ class Adapted(Wrapper):
         self.model = model
 
     def fit_curves(self, curves: Curves, Y: Array) -> None:
-        self.encoding_ = None if takes_curves(self.model) else Encoding(curves.covariates)
+        self.encoding_: Any = None if takes_curves(self.model) else Encoding(curves.covariates)
         model = clone(self.model, safe=False)
         self.model_ = _fit_complete(model, curves, Y, self.inner_input(curves))
 
