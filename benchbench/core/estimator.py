@@ -70,7 +70,7 @@ class FunctionalRegressor(TrainingGrids, RegressorMixin, BaseEstimator):
         """
         curves = as_curves(X) if groups is None else as_curves(X).with_groups(groups)
         Y = checked_responses(y, len(curves))
-        self._forget(had_parts=self._parts is not None or np.isnan(Y).any())
+        self._forget(had_parts=self._parts is not None or bool(np.isnan(Y).any()))
         self._remember_grids(X, curves)
         self._response_shape, Y = Y.shape[1:], Y.reshape(len(Y), -1)
         if curves.gaps == "fill" and not self.takes_gaps:

@@ -135,6 +135,7 @@ def _plain(model: Any) -> PlainCoefficients:
 
 def _distilled(model: Any, linear: bool) -> Any:
     parts = getattr(model, "parts_", None)
+    kept: Any
     if isinstance(model, Wrapper):
         kept = copy.copy(model)
         kept.model = None

@@ -104,7 +104,7 @@ class _Encoder:
         name = f"{kind.__module__.removeprefix('benchbench.')}:{kind.__qualname__}"
         if name not in allowed_classes():
             raise UnsaveableError(f"{kind.__module__}.{kind.__qualname__}")
-        fields = value._asdict() if isinstance(value, tuple) else vars(value)
+        fields = value._asdict() if hasattr(value, "_asdict") else vars(value)
         return ["object", name, {key: self.add(field) for key, field in fields.items()}]
 
 

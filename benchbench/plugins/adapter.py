@@ -8,6 +8,7 @@ import numpy as np
 from scipy.special import ndtri
 from sklearn.base import clone
 from sklearn.compose import TransformedTargetRegressor
+from sklearn.ensemble import StackingRegressor, VotingRegressor
 from sklearn.multioutput import MultiOutputRegressor
 from sklearn.pipeline import Pipeline
 
@@ -102,6 +103,10 @@ def _attribute(model: Any, name: str) -> Any:
     if parts := _parts(model):
         own = vars(model).get(name) if isinstance(model, FunctionalRegressor) else None
         return joined_attribute(parts, name, _attribute) if own is None else own
+    if name in _BY_CURVE and isinstance(model, VotingRegressor | StackingRegressor):
+        return joined_attribute(
+            [(np.arange(0), one) for one in model.estimators_], name, _attribute
+        )
     inner = _inner(model)
     if inner is None:
         # In `SVR` and `RFE` it marks samples and columns.

@@ -70,7 +70,9 @@ def weigh_covariates(
 
 
 def combined(weights: Array, squared: Array, extras: list[Array]) -> Array:
-    return sum(weight * part for weight, part in zip(weights, [squared, *extras], strict=True))
+    return sum(
+        (w * part for w, part in zip(weights[1:], extras, strict=True)), weights[0] * squared
+    )
 
 
 def alike(rows: Array) -> list[tuple[Array, Array]]:

@@ -10,6 +10,8 @@ import numpy as np
 from sklearn.base import clone
 from sklearn.compose import TransformedTargetRegressor
 from sklearn.ensemble import StackingRegressor, VotingRegressor
+from sklearn.metrics import r2_score
+from sklearn.model_selection import check_cv
 from sklearn.multioutput import MultiOutputRegressor
 from sklearn.pipeline import Pipeline
 from sklearn.utils import get_tags
@@ -194,7 +196,8 @@ def _carrying(model: Any) -> Any:
         model.estimators = [(name, _carrying(member)) for name, member in model.estimators]
     else:
         model.estimator = _carrying(model.estimator)
-    if is_search(model) and not isinstance(model.cv, GroupFolds):
+    has_folds = is_search(model) or isinstance(model, StackingRegressor)
+    if has_folds and not isinstance(model.cv, GroupFolds | str):
         model.cv = GroupFolds(model.cv)
     return model
 
@@ -225,8 +228,6 @@ class GroupFolds:
         return self._count if X is None else len(self.split(X, y))
 
     def split(self, X: Any, y: Any = None, groups: Any = None) -> list[tuple[Array, Array]]:
-        from sklearn.model_selection import check_cv
-
         groups = getattr(X, "groups", None)
         if groups is not None and (self.cv is None or isinstance(self.cv, Integral)):
             folds = make_folds(X, self.cv or 5, 0)
@@ -242,6 +243,8 @@ class CurvePipeline(Pipeline):
     After a plain step, `curves_after` finds the curves in its output. `keeps_curves_` is False if
     the last step's curves are no longer those given, and `keeps_values_` if any step came before.
     """
+
+    steps: list[tuple[str, Any]]
 
     def fit(self, X: Any, y: Any = None, **params: Any) -> Self:
         if params or not isinstance(X, Curves):
@@ -285,8 +288,6 @@ class CurvePipeline(Pipeline):
         return np.ravel(found) if self._is_flat and not params else found
 
     def score(self, X: Any, y: Any = None, sample_weight: Any = None, **params: Any) -> float:
-        from sklearn.metrics import r2_score
-
         return float(r2_score(y, self.predict(X), sample_weight=sample_weight))
 
     def __sklearn_is_fitted__(self) -> bool:

@@ -6,7 +6,8 @@ import sklearn
 from numpy.testing import assert_allclose
 from sklearn.compose import TransformedTargetRegressor
 from sklearn.decomposition import PCA
-from sklearn.ensemble import BaggingRegressor, VotingRegressor
+from sklearn.dummy import DummyRegressor
+from sklearn.ensemble import BaggingRegressor, StackingRegressor, VotingRegressor
 from sklearn.feature_selection import VarianceThreshold
 from sklearn.linear_model import BayesianRidge, LinearRegression, Ridge
 from sklearn.model_selection import (
@@ -65,6 +66,8 @@ WRAPPED = {
     "random search": RandomizedSearchCV(Spy(), {"keep": [1]}, n_iter=1, cv=GroupKFold(3)),
     "search of steps": search(scaled(Spy()), {"scale__with_std": [True, False]}),
     "search of methods": search(scaled(Ridge()), {"model": [Spy()]}),
+    "vote": VotingRegressor([("a", Spy()), ("b", scaled(Spy(0)))]),
+    "stack": StackingRegressor([("a", Spy())], DummyRegressor()),
     "search in all": scaled(TransformedTargetRegressor(search(scaled(Spy()), {}, cv=2))),
 }
 
