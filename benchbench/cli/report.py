@@ -1,9 +1,11 @@
 """benchbench report FOLDER...: rebuild or merge reports, without fitting."""
 
 import argparse
+from contextlib import AbstractContextManager, nullcontext
 from dataclasses import replace
 from pathlib import Path
 
+from benchbench.core.digests import same_data
 from benchbench.core.errors import InputError
 from benchbench.core.names import match
 from benchbench.core.results import Results
@@ -11,12 +13,13 @@ from benchbench.report import print_summary, write_reports
 from benchbench.report.archive import ARCHIVE, read_archive
 from benchbench.report.merge import merge
 from benchbench.report.stats.fits import SECONDS
+from benchbench.study.store.running import RUNNING, results_so_far
 
 
 def main(arguments: list[str]) -> int:
     parser = argparse.ArgumentParser(
         prog="benchbench report",
-        description="Rebuild the reports of a finished study, or merge several studies.",
+        description="Report on a study, finished or in progress, or merge several studies.",
     )
     parser.add_argument("folders", nargs="+", type=Path, metavar="FOLDER", help="a study's output")
     parser.add_argument("--output", type=Path, help="where to write; one FOLDER is its own default")
@@ -34,7 +37,26 @@ def main(arguments: list[str]) -> int:
 
     folders = [folder.expanduser() for folder in options.folders]
     output = _output(folders, options.output)
-    results, _ = merge([read_archive(folder) for folder in folders])
+    with _turn(output):
+        results = _as_asked(merge([results_so_far(folder) for folder in folders])[0], options)
+        _refuse_to_lose_rows(results, folders, output)
+        write_reports(results, output)
+    print_summary(results)
+    print()
+    print(f"Wrote {output / 'report.html'}")
+    return 0
+
+
+def _turn(output: Path) -> AbstractContextManager[None]:
+    """A study that ends meanwhile must not have its report replaced by a partial one."""
+    if not (output / RUNNING).is_dir():
+        return nullcontext()
+    from benchbench.study.store.output_folder import locked  # slow to import
+
+    return locked(output)
+
+
+def _as_asked(results: Results, options: argparse.Namespace) -> Results:
     if options.alpha is not None:
         if not 0 < options.alpha <= 0.5:
             raise InputError(
@@ -54,12 +76,7 @@ def main(arguments: list[str]) -> int:
                 f"'{reference}' has no result to compare with; choose another reference"
             )
         results = replace(results, reference=reference)
-    _refuse_to_lose_rows(results, folders, output)
-    write_reports(results, output)
-    print_summary(results)
-    print()
-    print(f"Wrote {output / 'report.html'}")
-    return 0
+    return results
 
 
 def _measured(results: Results) -> list[str]:
@@ -78,9 +95,11 @@ def _output(folders: list[Path], output: Path | None) -> Path:
 def _refuse_to_lose_rows(results: Results, folders: list[Path], output: Path) -> None:
     if not (output / ARCHIVE).exists() or any(output.samefile(folder) for folder in folders):
         return
-    kept = {(row.setting, row.seed, row.replicate, row.method) for row in results.rows}
+    kept = {(r.setting, r.seed, r.replicate, r.method): r.signature for r in results.rows}
     if any(
-        (r.setting, r.seed, r.replicate, r.method) not in kept for r in read_archive(output).rows
+        (place := (r.setting, r.seed, r.replicate, r.method)) not in kept
+        or not same_data(r.signature, kept[place])
+        for r in read_archive(output).rows
     ):
         raise InputError(
             f"{output} holds fits that the new report would not; "

@@ -48,9 +48,11 @@ def made_up_fit(rng, n_curves=12, real=False, noise=0.1, names=None, n_points=32
         data = Replicate(X, Y, X, Y, response_names=(*(names or ["fat"]), "water")[:2])
     model = SimpleNamespace(
         support_=rng.random(n_curves) < np.where(true, 0.9, noise),
-        coef_functions_=X.split(b + noise * rng.normal(size=b.shape)),
     )
-    return Evaluation(model, data, Y + noise * Y.std(axis=0) * rng.normal(size=Y.shape), Y)
+    estimated = b + noise * rng.normal(size=b.shape)
+    return Evaluation(
+        model, data, Y + noise * Y.std(axis=0) * rng.normal(size=Y.shape), Y, estimated
+    )
 
 
 def made_up_study(
@@ -73,7 +75,7 @@ def made_up_study(
                 continue
             if replicate < 10:
                 fit = made_up_fit(rng, noise=0.05 * (i + 1), **fit_options)
-                details = fit_details(fit, replicate)
+                details = fit_details(replace(fit, replicate=replicate))
             metrics = {
                 "mspe": levels[method] * np.exp(shared[replicate] + rng.normal(0, 0.4)),
                 "r2": rng.uniform(0.9, 1),

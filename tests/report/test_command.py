@@ -9,6 +9,7 @@ from benchbench.report import write_reports
 from benchbench.report.archive import read_archive
 from benchbench.report.merge import merge
 from benchbench.report.stats.summary import Summary
+from benchbench.study.store import running
 from tests.report.helpers import from_errors, made_up_study, read_csv
 
 pytestmark = pytest.mark.usefixtures("without_figures")
@@ -29,6 +30,14 @@ def test_a_rebuilt_report_is_the_same():
     assert read_archive(Path("study")) == Summary(results).results
     assert main(["report", "study", "--output", "copy"]) == 0
     assert contents("copy") == contents("study")
+
+
+def test_a_study_in_progress_gets_a_partial_report(monkeypatch):
+    Path("busy", running.RUNNING).mkdir(parents=True)
+    so_far = running.Progress(from_errors({"s": {"a": [1]}}, partial=True), [], True, 1, 1)
+    monkeypatch.setattr(running, "progress_of", lambda _: so_far)
+    assert main(["report", "busy"]) == 0
+    assert "(partial)" in Path("busy/report.md").read_text("utf-8").splitlines()[0]
 
 
 def test_format_1_is_still_read():

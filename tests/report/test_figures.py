@@ -111,7 +111,7 @@ def test_screened_curves_are_counted_by_name(tmp_path, without_figures):
     for row, names in zip(results.rows, ("xyz", "wxv"), strict=True):
         fit = made_up_fit(np.random.default_rng(0), n_curves=3, real=True, names=list(names))
         fit.model.support_ = np.array([True, True, False])
-        row.details.update(fit_details(fit, row.replicate))
+        row.details.update(fit_details(replace(fit, replicate=row.replicate)))
     write_reports(results, tmp_path)
     counts = {row["curve"]: row["selected"] for row in read_csv(tmp_path / "curves.csv")}
     assert counts == {"x": "2", "y": "1", "w": "1"}

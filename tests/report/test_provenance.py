@@ -2,6 +2,7 @@ from dataclasses import replace
 
 import pytest
 
+from benchbench.cli import main
 from benchbench.core.design import Outline
 from benchbench.report import print_summary, write_reports
 from benchbench.report.merge import merge
@@ -31,6 +32,12 @@ def test_a_merge_keeps_versions_of_the_data_apart(tmp_path):
     assert "has other data in study 2" in notice and notice in merged.notes
     for again in ([merged, after], [after, merged]):
         assert len(merge(again)[0].rows) == len(merged.rows)
+
+
+def test_a_report_does_not_replace_another_version(tmp_path):
+    write_reports(signed({"a": [1, 2]}), tmp_path / "before")
+    write_reports(signed({"a": [8, 9]}, shift=0.5), tmp_path / "after")
+    assert main(["report", str(tmp_path / "after"), "--output", str(tmp_path / "before")]) == 2
 
 
 def test_rows_without_a_signature_are_announced_only_in_a_merge():

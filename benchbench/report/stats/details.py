@@ -58,13 +58,14 @@ def response_errors(fits: Fits) -> list[ResponseError]:
         return []
     errors = []
     for k, name in enumerate(splits[0]["responses"]):
-        # A response that is missing in all of a split's test samples has None there.
+        # A response that is missing in all of a split's test samples has None or NaN there.
         parts = [
             (count, split["mean"][k], split["variance"][k], split["mse"][k])
             for split in splits
             if k < len(split["mse"])
             and (count := split["counts"][k] if "counts" in split else split["count"])
             and split["mse"][k] is not None
+            and math.isfinite(split["mse"][k])
         ]
         if parts:
             counts, means, variances, mses = np.array(parts, dtype=float).T

@@ -70,7 +70,9 @@ class Summary:
         for key, own in by_setting.items():
             self._index(key, own)
         measured = dict.fromkeys(name for row in rows for name in row.metrics)
-        names = [*STANDARD_METRICS, *results.metrics, *measured, SECONDS]
+        families = {name.partition(":")[0] for name in measured} - measured.keys()
+        declared = [name for name in results.metrics if name not in families]
+        names = [*STANDARD_METRICS, *declared, *measured, SECONDS]
         self.metrics = list(dict.fromkeys(names))
         # False if the leading metric is zero or negative somewhere, so that differences are shown.
         self.ratios = self.metric in ("mspe", SECONDS) or all(

@@ -97,9 +97,10 @@ def summary_sheet(comparisons: Comparisons, name: str) -> Sheet:
 
 def write_summaries(comparisons: Comparisons, folder: Path) -> None:
     """A file for each of `SUMMARY_FILES`, but for the optional ones that would be empty."""
+    always = ["mspe", "selection", "overall"] + ["paired"] * (len(comparisons.summary.methods) > 1)
     for name in SUMMARY_FILES:
         sheet = summary_sheet(comparisons, name)
-        if (lines := list(sheet.lines)) or name in ("mspe", "selection", "overall"):
+        if (lines := list(sheet.lines)) or name in always:
             write_csv(folder / f"{name}.csv", sheet.header, lines, _DIGITS)
 
 
