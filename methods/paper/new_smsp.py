@@ -60,8 +60,8 @@ class NewSmSp(Decomposition):
             integrals, _ = standard_integrals(basis, curves)
             # The paper's grid presumes this scaling, which it does not state: the longest row of
             # integrals against the plain B-splines has length one.
-            lengths = (np.linalg.norm(row @ basis.to_b_splines, axis=1).max() for row in integrals)
-            scale = float(max(lengths)) or 1.0
+            plain = (row @ basis.to_b_splines for row in integrals)
+            scale = float(max(np.einsum("jk,jk->j", row, row).max() for row in plain)) ** 0.5 or 1.0
             integrals /= scale
             problem = SparseProblem(
                 integrals, centred(Y), self.penalties_, basis.shrinkage(etas), max_iter

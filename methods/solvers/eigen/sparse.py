@@ -12,7 +12,7 @@ from .sparse_newton import ComponentSolver, Solution
 
 # Bounds on the last Newton step, which is still taken: the error left is about their square.
 _TUNING_TOLERANCE, _FINAL_TOLERANCE = 1e-2, 1e-6
-_WORKSPACE_DOUBLES = 2**26
+_WORKSPACE_NUMBERS = 2**27
 _MOST_STARTS = 6
 _HELD_STEPS = 2
 # Columns that are transposed at a time, so that they stay in cache.
@@ -35,7 +35,7 @@ class SparseProblem:
         self.iterations, self.unconverged = [0], 0
         n, p, _ = integrals.shape
         self._all = np.arange(n), self._mean(np.arange(n))
-        self._workspace = np.empty(min(p * n * (n + 1) // 2, _WORKSPACE_DOUBLES))
+        self._workspace = np.empty(min(p * n * (n + 1) // 2, _WORKSPACE_NUMBERS), np.float32)
 
     def upper_bounds(self, bound: Bound) -> Array:
         """For each candidate, the number of components at which `bound` is reached."""
@@ -90,7 +90,7 @@ class SparseProblem:
         Z = np.empty((size, len(rows)), float if exact else np.float32)
         for start in range(0, size, _PIECE):
             piece = slice(start, start + _PIECE)
-            Z[piece] = (flat[rows, piece] - mean[piece]).T
+            Z[piece] = (flat[:, piece].take(rows, axis=0) - mean[piece]).astype(Z.dtype).T
         return Z.reshape(*self.integrals.shape[1:], -1), Y
 
     def _sweep(

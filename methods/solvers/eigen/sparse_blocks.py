@@ -6,7 +6,8 @@ P projects out the earlier scores T. Vectors of samples are rows throughout.
 from functools import cached_property
 
 import numpy as np
-from scipy.linalg import blas, lapack
+from scipy.linalg.blas import ddot, sgemm
+from scipy.linalg.lapack import strttp
 
 from benchbench.core.curves import Array
 
@@ -19,11 +20,10 @@ Inverse = Cholesky | Woodbury
 _MANY_SAMPLES = 200
 # A rough factorisation leaves out the columns that add less than this to K's eigenvalues.
 _WEAK = 3e-3
-# Single precision would lose P beside columns that add more than this.
-_STRONGEST = 3e7
+# In single precision, a K with a larger trace loses too many digits of P.
+_LARGEST_TRACE, _LARGEST_REFINED_TRACE = 1e5, 3e7
 _MOST_REFINEMENTS = 4
 _MOST_CACHED_COLUMNS = 4096
-_ROUTINES = {4: (blas.sgemm, lapack.strttp), 8: (blas.dgemm, lapack.dtrttp)}
 
 
 class Blocks:
@@ -37,14 +37,14 @@ class Blocks:
         self.Z, self._single, self._n = Z, Z.astype(np.float32, copy=False), Z.shape[2]
         self._squares = np.einsum("jki,jki->jk", self._single, self._single).astype(float)
         size = self._n * (self._n + 1) // 2
-        workspace = workspace.view(np.float32) if self._n > _MANY_SAMPLES else workspace
+        self._total = np.empty(size, np.float32)
         self._packed = workspace[: len(workspace) // size * size].reshape(-1, size)
 
     def rescale(self, shrinkage: Array) -> None:
         """Move to an eta; call it before anything else."""
         self.shrinkage, self._slots, self._filled = shrinkage, np.full(len(self.Z), -1), 0
-        self._strengths = self._squares * shrinkage**2
-        self._tails = np.ascontiguousarray(self._strengths[:, ::-1].cumsum(axis=1)[:, ::-1])
+        self._tails = (self._squares * shrinkage**2) @ np.tri(len(shrinkage))
+        self._traces = self._tails[:, 0].copy()
 
     def gradients(self, curves: Array, r: Array, exact: bool) -> tuple[Array, Array, Array]:
         """g_j = Z_j' r times the shrinkage, its length h_j without, and q_j = Z_j g_j."""
@@ -68,12 +68,14 @@ class Blocks:
         self, curves: Array, k: Array, T: Array, Y: Array, exact: bool
     ) -> tuple[Array, Inverse]:
         """K^-1 Y, and a function for more right-hand sides. That may be rough unless `exact`."""
-        if self._n <= _MANY_SAMPLES and not exact:
-            inverse: Inverse = Cholesky(self._matrix(curves, k, T))
+        trace = np.inf if exact else ddot(k, self._traces[curves])
+        if self._n <= _MANY_SAMPLES and trace <= _LARGEST_TRACE:
+            inverse: Inverse = Cholesky(self._matrix(curves, k, T, float))
             return inverse(Y), inverse
         weights = np.zeros(self.Z.shape[:2])
         weights[curves] = k[:, None] * self.shrinkage**2
-        if not exact and (refined := self._refine(curves, k, weights, T, Y)):
+        worth_it = self._n > _MANY_SAMPLES and trace <= _LARGEST_REFINED_TRACE
+        if worth_it and (refined := self._refine(curves, k, weights, T, Y)):
             return refined
         rows = (self.Z[curves] * np.sqrt(weights[curves, :, None])).reshape(-1, self._n)
         if len(rows) < self._n:
@@ -87,11 +89,9 @@ class Blocks:
     ) -> tuple[Array, Inverse] | None:
         """Factorise in single precision, on the smaller side. None if that is not good enough."""
         strengths = weights * self._squares
-        if strengths.sum() > _STRONGEST:
-            return None
         strong = np.flatnonzero(strengths > _WEAK * min(1.0, strengths.max()))
         if len(strong) > self._n:
-            inverse: Inverse = Cholesky(self._matrix(curves, k, T))
+            inverse: Inverse = Cholesky(self._matrix(curves, k, T, np.float32))
         else:
             rows = self._single.reshape(-1, self._n)[strong]
             if weights.size <= _MOST_CACHED_COLUMNS:
@@ -118,26 +118,31 @@ class Blocks:
         rows = self._single.reshape(-1, self._n)
         return rows @ rows.T
 
-    def _matrix(self, curves: Array, k: Array, T: Array) -> Array:
-        """K's upper triangle, in the workspace's precision."""
-        Z, dtype = self._single, self._packed.dtype
+    def _matrix(self, curves: Array, k: Array, T: Array, dtype: type) -> Array:
+        """K's upper triangle, summed in single precision."""
         if len(curves) > len(self._packed):
             scales = np.outer(np.sqrt(k), self.shrinkage).astype(dtype)
-            return _with_projection((Z[curves] * scales[:, :, None]).reshape(-1, self._n), T)
+            rows = (self._single[curves] * scales[:, :, None]).reshape(-1, self._n)
+            return _with_projection(rows, T)
         slots = self._slots[curves]
-        if len(new := curves[slots < 0]):
-            if self._filled + len(new) > len(self._packed):
-                self._slots[:], self._filled, new = -1, 0, curves
-            square = np.empty((self._n, self._n), dtype)
-            gemm, pack = _ROUTINES[dtype.itemsize]  # gemm is quicker than syrk on so few columns
-            for j, block in zip(new, Z[new] * self.shrinkage[:, None].astype(dtype), strict=True):
-                gemm(1, block.T, block.T, c=square.T, trans_b=True, overwrite_c=True)
-                self._packed[self._filled] = pack(square.T, "L")[0]
-                self._slots[j], self._filled = self._filled, self._filled + 1
+        if -1 in slots.tolist():
+            self._pack(curves)
             slots = self._slots[curves]
-        total, K = np.zeros(self._packed.shape[1], dtype), np.empty((self._n, self._n), dtype)
-        kernels.assemble(self._packed, slots, k.astype(dtype, copy=False), T, SLACK, total, K)
+        K = np.empty((self._n, self._n), dtype)
+        kernels.assemble(self._packed, slots, k.astype(np.float32), T, SLACK, self._total, K)
         return K
+
+    def _pack(self, curves: Array) -> None:
+        new = curves[self._slots[curves] < 0]
+        if self._filled + len(new) > len(self._packed):
+            self._slots[:], self._filled, new = -1, 0, curves
+        square = np.empty((self._n, self._n), np.float32).T
+        blocks = self._single[new] * self.shrinkage[:, None].astype(np.float32)
+        for slot, block in enumerate(blocks.mT, self._filled):
+            sgemm(1, block, block, 0, square, 0, 1, 1)  # quicker than syrk on so few columns
+            self._packed[slot] = strttp(square, "L")[0]
+        self._slots[new] = np.arange(self._filled, self._filled + len(new))
+        self._filled += len(new)
 
 
 def _with_projection(rows: Array, T: Array) -> Array:

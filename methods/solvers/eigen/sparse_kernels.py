@@ -38,15 +38,23 @@ def rough_lengths(
 
     tails[j, k] is the sum of squares of Z_j from column k on, and so bounds what those can add.
     """
+    last = len(shrinkage) - 1
     for j in range(len(h)):
         square = 0.0
-        for k in range(len(shrinkage)):
+        for k in range(0, last + 1, 4):  # four columns at a time; past the end, the last again
             if square + tails[j, k] < limit * limit:
                 break
-            total = r[0] - r[0]  # a zero in single precision
+            kb = k + 1 if k < last else last
+            kc = kb + 1 if kb < last else last
+            kd = kc + 1 if kc < last else last
+            a = b = c = d = r[0] - r[0]  # zeros in single precision
             for i in range(len(r)):
-                total += Z[j, k, i] * r[i]
-            square += total * shrinkage[k] * total * shrinkage[k]
+                a += Z[j, k, i] * r[i]
+                b += Z[j, kb, i] * r[i]
+                c += Z[j, kc, i] * r[i]
+                d += Z[j, kd, i] * r[i]
+            square += (a * shrinkage[k]) ** 2 + (kb > k) * (b * shrinkage[kb]) ** 2
+            square += (kc > kb) * (c * shrinkage[kc]) ** 2 + (kd > kc) * (d * shrinkage[kd]) ** 2
         h[j] = math.sqrt(square)
 
 
@@ -54,7 +62,9 @@ def rough_lengths(
 def assemble(
     packed: Array, slots: Array, k: Array, T: Array, slack: float, total: Array, K: Array
 ) -> None:
-    """Fill in K's upper triangle from packed ones. `total` is scratch, and zero."""
+    """Fill in K's upper triangle from packed ones. `total` is scratch."""
+    for i in range(len(total)):
+        total[i] = 0
     last = len(slots) - 1
     for row in range(0, len(slots), 4):  # four at a time, to pass over `total` less often
         a, wa = packed[slots[row]], k[row]

@@ -96,7 +96,7 @@ def test_a_full_cache_of_gram_matrices_changes_nothing(monkeypatch):
     X, Y = sample(p=30)
     model = NewSmSp(n_basis=SIZE, random_state=0)
     expected = model.fit(X, Y).cv_errors_
-    monkeypatch.setattr(sparse, "_WORKSPACE_DOUBLES", 10 * 40 * 41 // 2)
+    monkeypatch.setattr(sparse, "_WORKSPACE_NUMBERS", 10 * 40 * 41 // 2)
     assert_allclose(model.fit(X, Y).cv_errors_, expected, rtol=1e-5)
 
 
