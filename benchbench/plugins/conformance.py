@@ -130,17 +130,31 @@ def _differing_grids(trial: Trial) -> None:
     adapter.predict(trial.fit(curves, Y), new, 2)
 
 
+def _untidy_data(trial: Trial) -> None:
+    curves, Y, new = trial.data()
+    Y[:5, 0] = Y[-5:, 1:] = np.nan
+
+    def untidy(part: Curves) -> Curves:
+        part.matrix[::3, 4:9] = np.nan
+        rows = np.arange(len(part))
+        table = {"age": 20 + rows % 7, "sex": np.where(rows % 2, "f", "m")}
+        return Curves(
+            [part.curve(j) for j in range(part.n_curves)], part.grids, None, None, table, "fill"
+        )
+
+    adapter.predict(trial.fit(untidy(curves), Y), untidy(new), _RESPONSES)
+
+
 def _claims_support(trial: Trial) -> bool:
-    """In scikit-learn's own classes, `support_` means something else."""
-    model = trial.fitted
-    has_own = hasattr(model, "support_") and not type(model).__module__.startswith("sklearn.")
+    has_own = adapter.fitted_attribute(trial.fitted, "support_") is not None
     return trial.method.selects_curves or has_own
 
 
 def _support(trial: Trial) -> None:
     model, count = trial.fitted, len(trial.lengths)
-    require(hasattr(model, "support_"), "selects_curves is declared, but fit sets none")
-    support = np.asarray(model.support_)
+    found = adapter.fitted_attribute(model, "support_")
+    require(found is not None, "selects_curves is declared, but fit sets none")
+    support = np.asarray(found)
     require(
         selected_curves(model, count) is not None,
         f"it holds {support.dtype} of shape {support.shape}, for {count} curves",
@@ -149,9 +163,15 @@ def _support(trial: Trial) -> None:
 
 def _coefficients(trial: Trial) -> None:
     model, new = trial.fitted, trial.data()[2]
-    integrals = (new.matrix * new.weights) @ np.concatenate(model.coef_functions_)
+    functions, intercept = (
+        adapter.fitted_attribute(model, key) for key in ("coef_functions_", "intercept_")
+    )
+    require(
+        functions is not None and intercept is not None, "there is no coef_functions_ or intercept_"
+    )
+    integrals = (new.matrix * new.weights) @ np.concatenate(functions)
     fault = "the coefficient functions do not reproduce predict"
-    _same(trial.predict(model), model.intercept_ + integrals, fault, 1e-6)
+    _same(trial.predict(model), intercept + integrals, fault, 1e-6)
 
 
 _STORE_ARGUMENTS = (
@@ -189,6 +209,11 @@ METHOD_CHECKS = [
         _differing_grids,
         "treat each curve on its own grid, or declare many_curves=False",
         applies=lambda trial: trial.method.many_curves,
+    ),
+    Check(
+        "covariates, gaps and missing responses",
+        _untidy_data,
+        "write fit_curves and predict_curves, not fit and predict; check the takes_* flags",
     ),
     Check(
         "support_",

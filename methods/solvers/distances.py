@@ -10,6 +10,7 @@ from benchbench.core.covariates import Encoding
 from benchbench.core.curves import Array, Curves
 
 _SHARES = (0.003, 0.03, 0.2, 0.6, 0.95)
+_MOST_SAMPLES = 400  # on which the shares are compared
 
 
 class Distances:
@@ -47,23 +48,25 @@ class Distances:
 
 
 def weigh_covariates(
-    squared: Array, extras: list[Array], loss: Callable[[Array], Array], count: int
+    squared: Array, extras: list[Array], loss: Callable[[Array, Array], Array], count: int
 ) -> Array:
     """Weights of the curves' and of each covariate's distances, as (count, 1 + covariates).
 
-    `loss` gives `count` losses for one matrix of squared distances. For each of them, covariates
-    are added in turn, each with the share that suits it best, which may be none.
+    `loss` gives `count` losses for the squared distances among some rows, and those rows. For each
+    loss, covariates are added in turn, each with the share that suits it best, which may be none.
     """
     weights = np.tile(np.eye(1 + len(extras))[0], (count, 1))
     if not extras:
         return weights
-    best = loss(squared)
+    rows = np.linspace(0, len(squared) - 1, min(len(squared), _MOST_SAMPLES)).astype(int)
+    squared, *extras = (part[np.ix_(rows, rows)] for part in (squared, *extras))
+    best = loss(squared, rows)
     for place in range(1, 1 + len(extras)):
         for start, members in alike(weights.copy()):
             for share in _SHARES:
                 tried = (1 - share) * start
                 tried[place] = share
-                losses = loss(combined(tried, squared, extras))
+                losses = loss(combined(tried, squared, extras), rows)
                 better = members & (losses < best)
                 weights[better], best[better] = tried, losses[better]
     return weights

@@ -38,16 +38,16 @@ class FNP(FunctionalRegressor):
         if labels.any():
             squared[labels[:, None] == labels] = np.inf
 
-        def errors(squared: Array, bandwidths: Array) -> Array:
+        def errors(squared: Array, Y: Array, bandwidths: Array) -> Array:
             return np.array([np.sum((_smooth(squared, h, Y) - Y) ** 2, axis=0) for h in bandwidths])
 
         coarse = bandwidths[:: 1 + len(bandwidths) // 16]
         weights = weigh_covariates(
-            squared, extras, lambda d: errors(d, coarse).min(axis=0), Y.shape[1]
+            squared, extras, lambda d, rows: errors(d, Y[rows], coarse).min(axis=0), Y.shape[1]
         )
         self.distance_weights_, self.bandwidth_ = weights, np.empty(Y.shape[1])
         for row, members in alike(weights):
-            best = errors(combined(row, squared, extras), bandwidths).argmin(axis=0)
+            best = errors(combined(row, squared, extras), Y, bandwidths).argmin(axis=0)
             self.bandwidth_[members] = bandwidths[best[members]]
 
     def predict_curves(self, curves: Curves) -> Array:

@@ -42,7 +42,7 @@ class GPMSOF(FunctionalRegressor):
         extras, count = self._distances.of_covariates(), scores.shape[1]
         coarse = lengths[:: 1 + len(lengths) // 6]
         self.distance_weights_ = weigh_covariates(
-            squared, extras, lambda tried: _likeliest(tried, scores, coarse, noises)[0], count
+            squared, extras, lambda d, rows: _likeliest(d, scores[rows], coarse, noises)[0], count
         )
         self.length_scale_, self.noise_ = np.empty((2, count))
         self._duals = np.empty_like(scores)
