@@ -1,5 +1,6 @@
 """The command line. Each command is a module here with `main(arguments) -> exit code`."""
 
+import os
 import sys
 from collections.abc import Sequence
 from importlib import import_module
@@ -24,10 +25,15 @@ def main(arguments: Sequence[str] | None = None) -> int:
     rest = [*(sys.argv[1:] if arguments is None else arguments)]  # here `list` is the command
     command = rest.pop(0) if rest and rest[0] in COMMANDS else "run"
     try:
-        return int(import_module(f"benchbench.cli.{command}").main(rest))
+        code = int(import_module(f"benchbench.cli.{command}").main(rest))
+        sys.stdout.flush()
+        return code
     except InputError as error:
         print(f"error: {error}", file=sys.stderr)
         return 2
+    except BrokenPipeError:  # the reader, such as `head`, has had enough
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 0
     except KeyboardInterrupt:
         print("interrupted", file=sys.stderr)
         return 130

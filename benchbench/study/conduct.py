@@ -4,7 +4,8 @@ import faulthandler
 import os
 import shlex
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager, nullcontext
 from pathlib import Path
 
 from threadpoolctl import threadpool_limits
@@ -50,33 +51,21 @@ class Run:
         """Make the fits that the store lacks, and write the output folder."""
         plan, output = self.plan, self.plan.options.output
         saved_config.refuse_foreign_config(output)
-        fits, note = Fits(plan, self._command, self._launcher), None
+        fits = Fits(plan, self._command, self._launcher)
         plan.check_parameters(missing := fits.missing(self._cells))
         for line in plan.notes():
             say(line)
         if len(self._cells) < len(plan.cells):
             say(f"only the replicates that against={plan.options.against} has are fitted")
-        if missing:
-            note = self._begin(fits, len(missing))
-        if plan.options.precision:
-            self._cells = make_until_precise(
-                self._cells, plan.options.precision, fits, self._results
-            )
-        else:
-            fits.make(self._cells)
-        results = self._results(fits, self._cells)
-        lacks_lead = not any(row.metrics.get(plan.lead) is not None for row in results.rows)
-        if lacks_lead and plan.lead != "mspe" and any(row.status == "ok" for row in results.rows):
-            names = {
-                k: None for row in results.rows for k, v in row.metrics.items() if v is not None
-            }
-            running.remove_notes(output, note)
-            raise InputError(
-                f"no fit has a value of '{plan.lead}', so it cannot lead; finished fits are kept, "
-                f"and metric= can be one of: {', '.join(names)}"
-            )
-        self._tell(output_folder.write_output(plan, results))
-        running.remove_notes(output, note)
+        with self._in_progress(fits, len(missing)) if missing else nullcontext():
+            if precision := plan.options.precision:
+                self._cells = make_until_precise(self._cells, precision, fits, self._results)
+            else:
+                fits.make(self._cells)
+            results = self._results(fits, self._cells)
+            _require_lead(results)
+            self._tell(output_folder.write_output(plan, results))
+        running.remove_stopped_notes(output)
         self._rows = results.rows[: len(self._cells)]
         return results
 
@@ -125,7 +114,8 @@ class Run:
         )
         return self._described([row], [])
 
-    def _begin(self, fits: Fits, to_make: int) -> Path:
+    @contextmanager
+    def _in_progress(self, fits: Fits, to_make: int) -> Iterator[None]:
         plan, output = self.plan, self.plan.options.output
         require_writable(output, "output")
         require_writable(plan.options.store, "store")
@@ -138,7 +128,8 @@ class Run:
             output_folder.make_way(output, self._rivals.joined(blank) if self._rivals else blank)
         )
         check = InputCheck(plan.anchors)
-        return running.leave_note(output, blank, plan.options.store, fits.needs, check, to_make)
+        with running.noted(output, blank, plan.options.store, fits.needs, check, to_make):
+            yield
 
     def _results(self, fits: Fits, cells: Sequence[Cell]) -> Results:
         runs = [machine.describe_run(self._command)]
@@ -175,6 +166,15 @@ class Run:
         if notice not in self._notices:
             self._notices.add(notice)
             say(str(notice))
+
+
+def _require_lead(results: Results) -> None:
+    names = {k: None for row in results.rows for k, v in row.metrics.items() if v is not None}
+    if names and results.metric not in names:
+        raise InputError(
+            f"no fit has a value of '{results.metric}', so it cannot lead; finished fits are kept, "
+            f"and metric= can be one of: {', '.join(names)}"
+        )
 
 
 def nearby(path: Path) -> str:

@@ -1,10 +1,9 @@
 """Whole studies: what they refit, what they keep, and what they refuse."""
 
-import json
-
 import numpy as np
 import pytest
 
+from benchbench.cli import main
 from benchbench.core.digests import same_data
 from benchbench.report.archive import read_archive, write_archive
 from benchbench.report.merge import merge
@@ -202,19 +201,15 @@ def test_status_and_a_partial_report_show_a_stopped_study(here, capsys, monkeypa
 
     def stopping(writer, record):
         if record["replicate"] == 4:
+            assert main(["status", "out"]) == 0
             raise KeyboardInterrupt
         return write(writer, record)
 
     with monkeypatch.context() as patch:
         patch.setattr(StoreWriter, "write", stopping)
         assert study(*TOY, "output=out").code == 130
-    capsys.readouterr()
-    assert study("status", "out").code == 0
     printed = " ".join(capsys.readouterr().out.split())
     assert "8 of 12 fits: running" in printed and "noisy 4 0 0 0 2" in printed
-    (note,) = (here / "out/.running").glob("*/study.json")
-    facts = json.loads(note.read_text())
-    note.write_text(json.dumps(facts | {"process": [*facts["process"][:2], 0]}))
     progress = progress_of(here / "out")
     assert progress.is_alive is False and progress.results.partial
     whole = study(*TOY, "output=out").results

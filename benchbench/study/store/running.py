@@ -5,7 +5,8 @@ import secrets
 import shutil
 import socket
 import time
-from contextlib import suppress
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from dataclasses import asdict, dataclass, replace
 from pathlib import Path
 
@@ -13,7 +14,7 @@ import psutil
 
 from benchbench.core.errors import InputError
 from benchbench.core.results import Results, Row
-from benchbench.report.archive import read_archive, write_archive
+from benchbench.report.archive import ARCHIVE, read_archive, write_archive
 from benchbench.study.store.inputs import InputCheck
 from benchbench.study.store.needs import Needs
 from benchbench.study.store.records import read_store, writing_to
@@ -34,9 +35,10 @@ class Progress:
     made: int
 
 
-def leave_note(
+@contextmanager
+def noted(
     output: Path, blank: Results, store: Path, needs: Needs, check: InputCheck, to_make: int
-) -> Path:
+) -> Iterator[None]:
     """Each row of `blank` has, under details["keys"], the keys that its fit may be stored under."""
     folder = output / RUNNING / f"{time.time_ns()}-{secrets.token_hex(4)}"
     facts = {
@@ -52,14 +54,17 @@ def leave_note(
         folder.mkdir(parents=True)
         write_archive(blank, folder)
         (folder / _FACTS).write_text(json.dumps(facts), encoding="utf-8")
-    return folder
+    try:
+        yield
+    finally:  # the process may live on, as a notebook's does
+        with suppress(OSError):
+            (folder / _FACTS).write_text(json.dumps(facts | {"process": None}), encoding="utf-8")
 
 
-def remove_notes(output: Path, own: Path | None) -> None:
-    """A study's own, and those of studies that were stopped."""
+def remove_stopped_notes(output: Path) -> None:
     for folder in (output / RUNNING).glob("*"):
         with suppress(OSError, ValueError, KeyError):
-            if folder == own or _is_alive(*_facts(folder)["process"]) is False:
+            if _is_alive(_facts(folder)["process"]) is False:
                 shutil.rmtree(folder)
     with suppress(OSError):
         (output / RUNNING).rmdir()
@@ -87,7 +92,7 @@ def progress_of(output: Path) -> Progress | None:
     results = replace(blank, rows=rows, runs=runs, partial=True)
     made = max(0, facts["to_make"] - len(waiting))
     return Progress(
-        results, waiting, _is_alive(*facts["process"]), time.time() - facts["started"], made
+        results, waiting, _is_alive(facts["process"]), time.time() - facts["started"], made
     )
 
 
@@ -96,6 +101,8 @@ def results_so_far(output: Path) -> Results:
     if (progress := progress_of(output)) is None:
         return read_archive(output)
     if not any(row.status == "ok" for row in progress.results.rows):
+        if progress.is_alive is False and (output / ARCHIVE).exists():
+            return read_archive(output)
         raise InputError(f"the study in {output} has no results yet; see `benchbench status`")
     return progress.results
 
@@ -104,7 +111,10 @@ def _facts(folder: Path) -> dict:
     return dict(json.loads((folder / _FACTS).read_bytes()))
 
 
-def _is_alive(host: str, pid: int, created: float) -> bool | None:
+def _is_alive(known: tuple[str, int, float] | None) -> bool | None:
+    if known is None:
+        return False
+    host, pid, created = known
     if host != socket.gethostname():
         return None
     try:
