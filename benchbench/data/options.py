@@ -6,6 +6,7 @@ import re
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
+from itertools import permutations
 
 from benchbench.core.errors import InputError
 from benchbench.core.names import match
@@ -14,8 +15,9 @@ Names = str | Sequence[str] | None
 
 SEPARATORS = {"tab": "\t", "semicolon": ";", "pipe": "|", "comma": ",", "space": " "}
 DECIMALS = {"point": ".", "comma": ","}
+_AXIS_ORDERS = [":".join(order) for order in permutations(("samples", "curves", "points"))]
 _CHOICES: dict[str, dict[str, str]] = {
-    "layout": {name: name for name in ("rows", "columns", "long", "files")},
+    "layout": {name: name for name in ("rows", "columns", "long", "files", *_AXIS_ORDERS)},
     "join": {"id": "id", "position": "position"},
     "gaps": {"fill": "fill", "drop": "drop"},
     "missing_responses": {"drop": "drop", "keep": "keep"},
@@ -25,7 +27,10 @@ _CHOICES: dict[str, dict[str, str]] = {
 
 SEVERAL_NAMES = ("responses", "curves", "covariates", "id", "ignore", "grid", "missing")
 # The options that give a column a role of its own.
-ROLES = ("responses", "covariates", "id", "groups", "split")
+FACTS = ("responses", "covariates", "groups", "split")
+ROLES = (*FACTS, "id")
+# As `groups`, unless a column has that name: the rows that share all their responses.
+BY_RESPONSES = "responses"
 OPTION_HELP = {
     "responses": "the columns or arrays to predict; FIRST:LAST names a run of them",
     "curves": "the curves to use, by name; FROM:TO keeps that part of the grid",
@@ -34,10 +39,10 @@ OPTION_HELP = {
     "missing_responses": "drop such rows (the default), or keep them for their other responses",
     "split": "the column that marks your test samples; given for parts like Xcal and Xval",
     "id": "the column of sample ids; several names if the files differ",
-    "groups": "the column whose samples must stay on one side of a split",
+    "groups": "the column whose samples stay on one side of a split; responses for equal ones",
     "ignore": "columns, sheets, arrays or files to leave out",
     "grid": "the column or array that holds the grid positions",
-    "layout": "where the samples are: rows, columns, long or files",
+    "layout": "where the samples are: rows, columns, long, files, or as samples:points:curves",
     "join": "id (the default), or position to pair rows by their order",
     "header": "the line that holds the headers; 0 if the curves have none",
     "missing": "further marks of a missing value, such as -999",
@@ -98,6 +103,11 @@ class ReadOptions:
             value = next(csv.reader([value.replace("\n", " ")], skipinitialspace=True))
         items = value if isinstance(value, Sequence) and not isinstance(value, str) else [value]
         return list(dict.fromkeys(filter(None, (str(item).strip() for item in items))))
+
+    def axis_order(self) -> tuple[int, int] | None:
+        """The axes of the samples and of the points, if `layout` names those of an array."""
+        order = (self.choice("layout") or "").split(":")
+        return (order.index("samples"), order.index("points")) if len(order) == 3 else None
 
     def split_column(self) -> tuple[str, str]:
         """The column of `split`, blank if the parts are given, and the test samples' value."""

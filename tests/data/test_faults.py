@@ -7,7 +7,7 @@ import pytest
 from scipy.io import savemat
 
 from benchbench import read_data
-from benchbench.data.formats import sheets, storage
+from benchbench.data.formats import storage, workbooks
 from tests.data import helpers as h
 
 
@@ -120,9 +120,9 @@ def test_mistaken_options(tmp_path, options, message):
         ("a.csv", b"id,fat,water,1100,1102,1104\n", "no rows"),
         ("a.csv", b"<html><body>Not found", "not a table"),
         ("a.csv", bytes(range(256)), "not a table"),
-        ("a.xls", b"\xd0\xcf\x11\xe0" + bytes(99), "old .xls"),
+        ("a.xls", b"\xd0\xcf\x11\xe0" + bytes(99), "binary file"),
         ("a.xlsx", b"PK\3\4 cut", "damaged"),
-        ("a.mat", b"MATLAB 7.3" + bytes(200), "v7.3"),
+        ("a.mat", b"MATLAB 7.3" + bytes(200), "damaged"),
         ("a.rda", gzip.compress(b"RDX3\nX\n cut"), "damaged"),
     ],
     ids=lambda value: value if isinstance(value, str) else "",
@@ -156,7 +156,7 @@ def test_limits_hold_for_the_unpacked_size(tmp_path, monkeypatch):
     (tmp_path / "a.csv.gz").write_bytes(gzip.compress(b"0,0\n" * 40_000))
     h.save_workbook(tmp_path / "a.xlsx", X=zeros[:30].tolist())
     monkeypatch.setattr(storage, "MAX_BYTES", 100_000)
-    monkeypatch.setattr(sheets, "MAX_WORKBOOK_BYTES", 100_000)
+    monkeypatch.setattr(workbooks, "MAX_WORKBOOK_BYTES", 100_000)
     for path in tmp_path.iterdir():
         assert path.stat().st_size < 100_000
         h.assert_refused(path, "more than the limit")

@@ -7,10 +7,10 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from benchbench.cli.shared.terminal import say
 from benchbench.core.errors import InputError
 from benchbench.data.options import OPTION_HELP, SEVERAL_NAMES, ReadOptions, respell
 from benchbench.report.text import one_line
+from benchbench.study.terminal import say
 
 if TYPE_CHECKING:
     from benchbench.data.dataset.assembly import Dataset

@@ -11,11 +11,12 @@ from benchbench.core.folds import first_copies
 from benchbench.data.dataset import roles
 from benchbench.data.dataset.joins import join_parts
 from benchbench.data.dataset.notes import condensed, constants, summary
+from benchbench.data.dataset.repeats import leak_warnings
 from benchbench.data.layouts.expectation import Expectation, lasting_options
 from benchbench.data.layouts.gaps import without_gaps
 from benchbench.data.layouts.grids import at_points
 from benchbench.data.layouts.pieces import Context, Curve, Part
-from benchbench.data.options import ReadOptions
+from benchbench.data.options import BY_RESPONSES, ReadOptions
 from benchbench.data.tables.table import listing
 
 
@@ -59,19 +60,22 @@ def assemble(
         curves.sort(key=lambda curve: place[curve.name])
     if context.expectation and names["covariates"]:
         covariates.columns = pd.Index(context.expectation.covariates)
+    Y = np.array(responses.to_numpy(float)[keep], order="C")
+    by_responses = options.groups == BY_RESPONSES and not any(part.groups for part in parts)
     X = Curves(
         [curve.values for curve in curves],
         [c.positions for c in curves] if any(c.grid is not None for c in curves) else None,
         [curve.name for curve in curves],
-        roles.groups(joined, ids, notes) if expected is None else None,
+        roles.groups(joined, ids, Y if by_responses else None, notes) if expected is None else None,
         covariates if names["covariates"] else None,
         "fill" if options.choice("gaps") == "fill" else "refuse",
     )
     notes += constants(X, samples)
-    copies = np.count_nonzero(first_copies(X.matrix) != np.arange(len(X)))
-    if copies and names["responses"]:
+    originals = first_copies(X.matrix) == np.arange(len(X))
+    if (copies := np.count_nonzero(~originals)) and names["responses"]:
         notes.append(f"Samples that repeat an earlier one, and so share its split: {copies:,}")
     test_rows = roles.held_out_rows(joined, options, notes)
+    warnings = [] if context.predicting or options.groups else _doubts(X, Y, joined, originals)
     account = summary(parts, curves, X, names["responses"], holder)
     notes = condensed([*notes, *(note for part in parts for note in part.notes)])
     expectation = Expectation(
@@ -79,9 +83,17 @@ def assemble(
         {curve.name: curve.headers for curve in curves if curve.headers},
         lasting_options(options, names["responses"], covariates, holder.id_header),
     )
-    Y = np.array(responses.to_numpy(float)[keep], order="C")
     told = (*account, *notes)
-    return Dataset(X, Y, (*names["responses"],), (*ids,), told, expectation, (), test_rows)
+    return Dataset(
+        X, Y, (*names["responses"],), (*ids,), told, expectation, (*warnings,), test_rows
+    )
+
+
+def _doubts(X: Curves, Y: Array, joined: roles.Joined, originals: Array) -> list[str]:
+    if X.groups is not None:  # of repeated ids, which are known to be scans of one sample
+        originals = originals & ~pd.Series(X.groups).duplicated().to_numpy()
+    labels = {name: cells[at] for part, at in joined for name, cells in part.spare.items()}
+    return leak_warnings(X, Y, labels, np.flatnonzero(originals))
 
 
 def _usable(
@@ -104,6 +116,9 @@ def _usable(
     def counts(table: pd.DataFrame) -> str:
         return listing([f"{name} {count:,}" for name, count in table.isna().sum().items() if count])
 
+    for part, at in joined:
+        if part.excluded is not None:
+            drop(part.excluded[at], "being marked as excluded in the file")
     lacking = responses.isna().to_numpy(bool).any(axis=1)
     costly = lacking.mean() > 0.1
     if options.choice("missing_responses") != "keep":

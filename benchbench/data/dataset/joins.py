@@ -1,6 +1,7 @@
 """Putting parts together: more samples of the same things, or more things of the same samples."""
 
 from collections import Counter
+from collections.abc import Callable, Hashable
 from dataclasses import replace
 from typing import Any
 
@@ -8,6 +9,7 @@ import numpy as np
 
 from benchbench.core.curves import Array
 from benchbench.core.errors import InputError
+from benchbench.data.dataset.subsets import rank
 from benchbench.data.layouts.gaps import stacked
 from benchbench.data.layouts.pieces import Context, Part, id_key
 from benchbench.data.options import ReadOptions
@@ -17,21 +19,53 @@ from benchbench.data.tables.table import listing
 
 def stack_parts(parts: list[Part], context: Context) -> list[Part]:
     """Stack each folder's one-sample files, then the parts that differ only in their samples."""
-    by_folder: dict[Any, list[Part]] = {}
-    for part in parts:
-        key = (part.folder, *(curve.name for curve in part.curves)) if part.folder else part
-        by_folder.setdefault(key, []).append(part)
-    by_content: dict[Any, list[Part]] = {}
-    for part in (_stack(alike, context) for alike in by_folder.values()):
+
+    def content(part: Part) -> tuple[Any, ...]:
         names = tuple(curve.name for curve in part.curves)
-        by_content.setdefault(
-            (names, *part.responses, *part.covariates, not part.groups, not part.sets), []
-        ).append(part)
+        return (
+            names,
+            frozenset(part.responses),
+            frozenset(part.covariates),
+            not part.groups,
+            not part.sets,
+        )
+
+    def folders(part: Part) -> Hashable:
+        return (part.folder, content(part)) if part.folder else part
+
+    def twins(part: Part) -> Hashable:
+        name = fold(part.name) if part.curves and part.layout != "files" else ""
+        return (name, content(part)) if part.subsets else part
+
+    parts = [_stack(alike, context) for alike in _grouped(parts, folders)]
+    parts = [part for alike in _grouped(parts, twins) for part in _stack_subsets(alike, context)]
     return [
         part
-        for alike in by_content.values()
+        for alike in _grouped(parts, content)
         for part in ([_stack(alike, context)] if _hold_other_samples(alike) else alike)
     ]
+
+
+def _grouped(parts: list[Part], key: Callable[[Part], Hashable]) -> list[list[Part]]:
+    groups: dict[Hashable, list[Part]] = {}
+    for part in parts:
+        groups.setdefault(key(part), []).append(part)
+    return list(groups.values())
+
+
+def _stack_subsets(parts: list[Part], context: Context) -> list[Part]:
+    """Training samples first, unless the parts would be stacked whatever their names."""
+    words = [(part.subsets or [""])[0] for part in parts]
+    if len(set(words)) < max(2, len(parts)):
+        return parts
+    if not _hold_other_samples(parts):
+        if all(part.ids and not part.numbered for part in parts):  # each counts its samples anew
+            parts = [
+                replace(p, ids=[f"{w} {i}" for i in p.ids or ()])
+                for p, w in zip(parts, words, strict=True)
+            ]
+        parts = sorted(parts, key=lambda part: rank((part.subsets or [""])[0]))
+    return [_stack(parts, context)]
 
 
 def _hold_other_samples(parts: list[Part]) -> bool:
@@ -66,13 +100,38 @@ def _stack(parts: list[Part], context: Context) -> Part:
             for j in range(len(first.curves))
         ],
         responses={k: np.concatenate([p.responses[k] for p in parts]) for k in first.responses},
-        covariates={k: np.concatenate([p.covariates[k] for p in parts]) for k in first.covariates},
+        covariates={
+            k: _stacked_covariate([p.covariates[k] for p in parts]) for k in first.covariates
+        },
         sets=first.sets and [label for part in parts for label in part.sets or ()],
         groups=first.groups and [label for part in parts for label in part.groups or ()],
         ignored=list(dict.fromkeys(name for part in parts for name in part.ignored)),
-        container=None,
+        subsets=[w for p in parts for w in p.subsets or ()]
+        if all(p.subsets for p in parts)
+        else None,
+        excluded=np.concatenate(
+            [np.zeros(p.size, bool) if p.excluded is None else p.excluded for p in parts]
+        ),
+        spare={
+            k: np.concatenate([p.spare[k] for p in parts])
+            for k in first.spare
+            if all(k in p.spare for p in parts)
+        },
+        container=frozenset(p.container for p in parts)
+        if all(p.container for p in parts)
+        else None,
         folder=None,
         notes=notes,
+    )
+
+
+def _stacked_covariate(pieces: list[Array]) -> Array:
+    """If it has categories in one part, its numbers in another are categories too."""
+    if all(piece.dtype.kind == "f" for piece in pieces):
+        return np.concatenate(pieces)
+    cells = [cell for piece in pieces for cell in piece.tolist()]
+    return np.array(
+        [(None if np.isnan(c) else f"{c:g}") if isinstance(c, float) else c for c in cells], object
     )
 
 
@@ -82,10 +141,12 @@ def join_parts(parts: list[Part], options: ReadOptions, notes: list[str]) -> lis
     rows, by_order = [np.arange(anchor.size)], []
     for part in parts[1:]:
         if _pairs_by_order(anchor, part, options):
-            rows.append(np.arange(part.size))
+            rows.append(_rows_in_order(anchor, part))
             by_order.append(part)
             if not anchor.ids and part.ids:  # the file's ids then serve to join other files
-                anchor = replace(anchor, ids=part.ids, numbered=part.numbered)
+                anchor = replace(
+                    anchor, ids=[part.ids[i] for i in rows[-1]], numbered=part.numbered
+                )
         else:
             rows.append(_rows_by_id(anchor, part, options, notes))
     if by_order:
@@ -101,7 +162,11 @@ def _pairs_by_order(anchor: Part, part: Part, options: ReadOptions) -> bool:
     blind = [p for p in (anchor, part) if not p.ids or (p.numbered and join != "id")]
     one_file = anchor.container is not None and anchor.container == part.container
     if join != "position" and not blind:
-        return False
+        # The names of one R object may have nothing to do with those of another.
+        unrelated = {*map(id_key, anchor.ids or ())}.isdisjoint(map(id_key, part.ids or ()))
+        return (
+            one_file and unrelated and join is None and part.size == anchor.size and not options.id
+        )
     if join != "position" and not one_file:
         lack = "only row numbers" if blind[0].ids else "no column of ids"
         raise InputError(
@@ -114,6 +179,20 @@ def _pairs_by_order(anchor: Part, part: Part, options: ReadOptions) -> bool:
             "their rows cannot be paired in order; check them, or set `curves` or `layout`"
         )
     return True
+
+
+def _rows_in_order(anchor: Part, part: Part) -> Array:
+    """Calibration rows pair with calibration rows, in whatever order the parts were stacked."""
+    if not anchor.subsets or not part.subsets:
+        return np.arange(part.size)
+    ours, theirs = (
+        np.array([rank(word) for word in words]) for words in (anchor.subsets, part.subsets)
+    )
+    if sorted(ours) != sorted(theirs):
+        raise InputError(
+            f"the parts of {anchor.source} and of {part.source} differ in size; check their rows"
+        )
+    return np.argsort(theirs, kind="stable")[np.argsort(np.argsort(ours, kind="stable"))]
 
 
 def _rows_by_id(anchor: Part, part: Part, options: ReadOptions, notes: list[str]) -> Array:
@@ -129,6 +208,7 @@ def _rows_by_id(anchor: Part, part: Part, options: ReadOptions, notes: list[str]
             )
     groups = options.names("groups")
     scans = any(find(name, [anchor.id_header, part.id_header]) for name in groups)
+    scans |= anchor.layout == "files"  # as S1.0 and S1.1 are
     if scans and ours == theirs:
         return np.arange(part.size)
     _refuse_repeats(part, theirs, "remove one, or give each an id of its own")

@@ -10,6 +10,13 @@ from benchbench.data.layouts.grids import span
 from benchbench.data.layouts.pieces import Curve, Part
 from benchbench.data.tables.table import listing
 
+_LAYOUTS = {
+    "rows": "samples in rows",
+    "columns": "samples in columns",
+    "long": "long format, with positions in '{}'",
+    "files": "a file for each sample",
+}
+
 
 def constants(X: Curves, samples: list[str]) -> list[str]:
     """A curve that never varies, or a flat one among shaped ones, is often a failed scan."""
@@ -33,9 +40,11 @@ def summary(
         )
         return f"{curve.values.shape[1]:,} points {extent}"
 
-    layouts = " and ".join(dict.fromkeys(part.layout for part in parts if part.curves))
+    layouts = " and ".join(
+        dict.fromkeys(_LAYOUTS[p.layout].format(p.grid_name) for p in parts if p.curves)
+    )
     ids = f"; ids from '{holder.id_header}'" if holder.id_header else ""
-    ids = "; ids from the headers" if holder.layout == "samples in columns" and ids else ids
+    ids = "; ids from the headers" if holder.layout == "columns" and ids else ids
     sources = listing([part.source for part in parts], 3, "; ")
     lines = [f"Samples: {len(X):,}, from {sources} ({layouts}{ids})"]
     for text, alike in groupby(curves, shape):

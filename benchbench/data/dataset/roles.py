@@ -1,6 +1,7 @@
 """The columns that describe the samples: responses, covariates, groups and the test set."""
 
 import re
+from collections import Counter
 
 import numpy as np
 import pandas as pd
@@ -8,6 +9,7 @@ import pandas as pd
 from benchbench.core.curves import Array
 from benchbench.core.errors import InputError
 from benchbench.core.names import plain
+from benchbench.data.dataset.subsets import set_of
 from benchbench.data.layouts.pieces import Part
 from benchbench.data.options import ReadOptions
 from benchbench.data.tables.headers import fold
@@ -17,11 +19,6 @@ from benchbench.data.tables.table import listing
 Joined = list[tuple[Part, Array]]
 
 _MISSING_CODES = (-999, -9999, -99999, -999.25)
-_SETS = {
-    "train": r"cal(ib(rat(e|ion))?)?|train(ing)?|learn(ing)?",
-    "validation": r"val(id(at(e|ion))?)?|tun(e|ing)",
-    "test": r"test(ing)?|pred(ict(ion)?)?|hold ?out",
-}
 _TRUTHS = {"true": 1, "t": 1, "yes": 1, "y": 1, "1": 1, "false": 0, "f": 0, "no": 0, "n": 0, "0": 0}
 
 
@@ -68,8 +65,19 @@ def refuse_codes(values: Array, what: str, options: ReadOptions) -> None:
         )
 
 
-def groups(joined: Joined, ids: Array, notes: list[str]) -> Array | None:
-    """The groups that were named; failing them, repeated ids, which are scans of one sample."""
+def groups(joined: Joined, ids: Array, Y: Array | None, notes: list[str]) -> Array | None:
+    """The groups that were named; failing them, repeated ids, which are scans of one sample.
+
+    With `Y`, the rows that share all their responses form a group.
+    """
+    if Y is not None:
+        labels = np.array(
+            [repr(y) if np.isfinite(y).any() else str(i) for i, y in enumerate(Y.tolist())]
+        )
+        notes.append(
+            f"Groups of equal responses, each on one side of a split: {len(set(labels)):,}"
+        )
+        return labels
     for part, at in joined:
         if part.groups:
             labels = np.array([fold(part.groups[i]) for i in at])
@@ -85,23 +93,23 @@ def groups(joined: Joined, ids: Array, notes: list[str]) -> Array | None:
     return labels if repeats else None
 
 
-def set_of(word: str) -> str | None:
-    """Which set a word such as Cal or testing names."""
-    return next((k for k, words in _SETS.items() if re.fullmatch(words, word.casefold())), None)
-
-
 def held_out_rows(joined: Joined, options: ReadOptions, notes: list[str]) -> Array | None:
     """The user's own test set. Validation samples train if there are test samples too."""
     header, value = options.split_column()
+    marks = (((part.sets if header else part.subsets), at) for part, at in joined)
+    cells = next(([words[i] for i in at] for words, at in marks if words), [])
     if options.split is None:
+        if len(counts := Counter(cells)) > 1:
+            each = listing([f"{word} {count:,}" for word, count in counts.items()])
+            notes.append(
+                f"Parts stacked: {each}; `split=given` tests on yours, not on random splits"
+            )
         return None
-    holder = next(((part, at) for part, at in joined if part.sets), None)
-    if holder is None:
+    if not cells:
         raise InputError(
             "`split=given` needs calibration and validation parts, with names such as Xcal and "
             "Xval or TRAIN and TEST; name them so, or give a column, as in `split=COLUMN`"
         )
-    cells = [(holder[0].sets or [])[i] for i in holder[1]]
     levels = list(dict.fromkeys(cells))
     sets = {level: set_of(re.sub(r"set$|\d+$", "", plain(level))) for level in levels}
     said = set_of(re.sub(r"^(is|in)|set$", "", plain(header)))

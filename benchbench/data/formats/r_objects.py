@@ -12,7 +12,6 @@ import numpy as np
 from benchbench.core.curves import Array
 from benchbench.data.formats.storage import content, reading, require_values, stem
 
-R_STARTS = (b"RDX", b"RDA", b"RDB", b"X\n\0\0", b"A\n2\n", b"A\n3\n")
 _NA_INTEGER = -(2**31)
 
 
@@ -103,8 +102,10 @@ def _values(node: Any, attributes: dict[str, RObject]) -> Array:
         values = np.array([_string(item) for item in node.value], dtype=str)
     else:
         values = np.ma.filled(np.ma.asarray(node.value).astype(float), np.nan)
-        if node.info.type.name != "REAL":
-            values[values == _NA_INTEGER] = np.nan
+        # R's NA is a signalling NaN, which would make later arithmetic warn.
+        values[np.isnan(values) if node.info.type.name == "REAL" else values == _NA_INTEGER] = (
+            np.nan
+        )
     if (levels := _text(attributes.get("levels"))) and values.dtype.kind == "f":
         values = np.array(["", *levels])[np.nan_to_num(values).astype(int)]
     if "dim" in attributes:

@@ -21,6 +21,12 @@ class Series:
     target: Array | None
 
 
+def is_ts(text: str) -> bool:
+    return bool(
+        re.search(r"(?im)^@(problemname|timestamps|univariate|targetlabel)\b", text[:50_000])
+    )
+
+
 def read_ts(path: Path, text: str | None = None) -> Series:
     with reading(path, "a .ts file of time series"):
         text = content(path).decode(errors="replace") if text is None else text

@@ -20,7 +20,8 @@ MAX_FILES = 50_000
 
 DATA_SUFFIXES = {
     *(".csv", ".tsv", ".tab", ".txt", ".dat", ".dpt", ".prn", ".asc"),
-    *(".xlsx", ".xlsm", ".xls", ".mat", ".npz", ".npy", ".rda", ".rdata", ".rds"),
+    *(".xlsx", ".xlsm", ".xls", ".ods", ".mat", ".npz", ".npy", ".rda", ".rdata", ".rds"),
+    *(".jdx", ".dx", ".jcm", ".spc", ".parquet", ".arff", ".ts"),
 }
 _PACKED_SUFFIXES = {".gz", ".bz2", ".xz"}
 _UNPACKERS: dict[bytes, Callable[..., Any]] = {
@@ -54,10 +55,13 @@ def reading(path: Path, kind: str) -> Iterator[None]:
         yield
     except InputError:
         raise
-    except Exception as error:
+    except BaseException as error:  # a panic in a Rust library is no Exception
+        if not isinstance(error, Exception) and type(error).__name__ != "PanicException":
+            raise
         if isinstance(error, OSError) and error.errno:
             raise InputError(f"cannot read {path}: {error.strerror}; check the path") from None
-        cause = (str(error).strip() or type(error).__name__).splitlines()[0][:120]
+        cause = f"it lacks {error}" if isinstance(error, KeyError) else str(error).strip()
+        cause = (cause or type(error).__name__).splitlines()[0][:120]
         raise InputError(
             f"{path} is damaged or is not {kind} ({cause}); save or copy it again"
         ) from None
@@ -101,7 +105,7 @@ def stem(path: Path) -> str:
 
 
 def find_files(patterns: Iterable[str | Path]) -> list[Path]:
-    """The files named, those that a pattern matches, and the data files under a folder."""
+    """The files named, those that a pattern matches, and all under a folder."""
     files: dict[Path, Path] = {}
     for pattern in patterns:
         path = Path(pattern).expanduser()
@@ -109,20 +113,25 @@ def find_files(patterns: Iterable[str | Path]) -> list[Path]:
         if not found:
             raise InputError(f"there is no file {pattern}; check the path")
         for item in found:
-            inside = _in_order(_data_files(item)) if item.is_dir() else [item]
+            inside = _in_order(_files_under(item)) if item.is_dir() else [item]
             if not inside:
-                raise InputError(f"the folder {item} holds no data files; name the files")
+                raise InputError(f"the folder {item} is empty; check the path")
             files.update({file.resolve(): file for file in inside})
     return list(files.values())
 
 
-def _data_files(folder: Path) -> Iterator[Path]:
-    for path in folder.iterdir():
-        if path.name.startswith((".", "~$", "__MACOSX")):
-            continue
-        if path.is_dir():
-            yield from () if path.is_symlink() else _data_files(path)
-        elif stem(path) != (path.stem if path.suffix.lower() in _PACKED_SUFFIXES else path.name):
+def is_hidden(path: Path) -> bool:
+    return path.name.startswith((".", "~$", "__MACOSX"))
+
+
+def _files_under(folder: Path) -> Iterator[Path]:
+    """A hidden or linked folder is not entered but listed, so that the user hears of it."""
+    with reading(folder, "a folder"):
+        paths = list(folder.iterdir())
+    for path in paths:
+        if path.is_dir() and not path.is_symlink() and not is_hidden(path):
+            yield from _files_under(path)
+        else:
             yield path
 
 
@@ -144,4 +153,5 @@ def digest(path: Path) -> str:
 
 def stamps(paths: Iterable[Path]) -> tuple[tuple[Path, int, int], ...]:
     """Each file with its size and time of change, to key what is remembered of it."""
-    return tuple((path, path.stat().st_size, path.stat().st_mtime_ns) for path in paths)
+    facts = ((path, path.stat() if path.exists() else path.lstat()) for path in paths)
+    return tuple((path, stat.st_size, stat.st_mtime_ns) for path, stat in facts)

@@ -9,7 +9,8 @@ from benchbench.core.curves import Array
 from benchbench.core.errors import InputError
 from benchbench.data.layouts.pieces import Curve
 from benchbench.data.options import ReadOptions
-from benchbench.data.tables.headers import is_monotone
+from benchbench.data.tables.headers import is_grid, is_monotone
+from benchbench.data.tables.table import listing
 
 # Positions this close, as a share of the step, are one position written with other rounding.
 TOLERANCE = 0.1
@@ -41,27 +42,49 @@ def at_points(curve: Curve, points: Array) -> Curve:
     return replace(curve, values=curve.values[:, points], grid=grid)
 
 
-def grid_order(grid: Array, source: str, may_sort: bool = False) -> Array:
-    """The order of the points. A grid that turns back may be two curves, so it is refused."""
-    if is_monotone(grid):
-        return np.arange(len(grid))
+def in_order(curve: Curve, source: str, notes: list[str], may_sort: bool = False) -> Curve:
+    """With its points in order. A grid that turns far back may be two curves, so it is refused."""
+    grid = curve.grid
+    if grid is None or is_monotone(grid):
+        return curve
     if not np.isfinite(grid).all():
         raise InputError(f"{source} has a point without a position; give it one, or remove it")
     order = np.argsort(grid)
     steps = np.diff(grid[order])
+    if steps.min() > 0 and (may_sort or steps.max() <= 1.5 * steps.min()):
+        return at_points(curve, order)
+    if is_grid(grid):
+        return _joined(curve, source, notes)
     if steps.min() == 0:
         raise InputError(
             f"{source} has the position {grid[order][steps.argmin()]:g} twice; remove one, or "
             "give each curve's headers a name of their own, as in nir_1100 and raman_1100"
         )
-    if may_sort or steps.max() <= 1.5 * steps.min():
-        return order
     signs = np.sign(np.diff(grid))
     turn = np.argmax(signs != (np.sign(signs.sum()) or 1))
     raise InputError(
         f"the grid in {source} turns back, from {grid[turn]:g} to {grid[turn + 1]:g}; name a "
         "column that is no grid point in `responses` or `ignore`, or sort the points"
     )
+
+
+def _joined(curve: Curve, source: str, notes: list[str]) -> Curve:
+    """Where two detectors meet, a repeated position gets the mean, and an overlap is cut."""
+    grid = curve.positions
+    rising = grid if grid[-1] > grid[0] else -grid
+    ahead = np.append(True, rising[1:] > np.maximum.accumulate(rising)[:-1])
+    again = ~ahead & np.isin(grid, grid[ahead])
+    joined = at_points(curve, ahead)
+    for position in np.unique(grid[again]):
+        repeats = np.ma.masked_invalid(curve.values[:, grid == position])
+        joined.values[:, grid[ahead] == position] = repeats.mean(axis=1).filled(np.nan)[:, None]
+    for points, what in (
+        (again, "Repeated positions averaged"),
+        (~ahead & ~again, "Overlapping positions dropped"),
+    ):
+        if points.any():
+            notes.append(f"{what} in {source}: {listing([f'{at:g}' for at in grid[points]], 4)}")
+    return joined
 
 
 def span(grid: Array) -> str:

@@ -25,6 +25,10 @@ from benchbench.data.tables.table import Table, listing
 _BLANKS = ("", "NA", "NaN", "nan")
 
 
+class NotLong(InputError):
+    """The ids repeat, but no columns hold positions and values."""
+
+
 def _codes(table: Table, column: int) -> tuple[Array, list[str]]:
     codes, labels = pd.factorize(table.cells[:, column].astype(object))
     return codes, list(labels)
@@ -38,6 +42,13 @@ def repeated_id_column(table: Table, context: Context) -> int | None:
         j for j in columns if is_id_header(table.headers[j]) and not table.is_blank(j)
     ]
     counts = {j: len(_codes(table, j)[1]) for j in named}
+    if options.choice("layout") != "long" and not options.grid:
+        # It describes the rows of another table, or it lists files.
+        names = (table.text(j) for j in named if counts[j] == len(table.cells))
+        if len(table.cells) in context.curve_rows or (
+            context.n_tables > 2 and any(not ids[0].isdigit() for ids in names)
+        ):
+            return None
     # Sparse curves may have a row or two for each sample.
     sparse = bool(_axis_columns(table, options)) and (
         any(find(name, table.headers) for name in context.curve_names)
@@ -105,7 +116,7 @@ def long_part(table: Table, ids: int, context: Context) -> Part:
     )
     part.ids, part.numbered = names, False
     grid, keys, values = _roles(table, samples, varying, options)
-    part.layout = f"long format, with positions in '{table.label(grid)}'"
+    part.layout, part.grid_name = "long", table.label(grid)
     at = _positions(table, grid)
     for key, rows in _rows_by_key(table, keys):
         for j in values:
@@ -138,7 +149,7 @@ def _roles(
     axes = axes or [j for j in varying if shared(j)]
     if len(axes) != 1:
         choices = listing([table.label(j) for j in axes or varying]) or "none varies in a sample"
-        raise InputError(
+        raise NotLong(
             f"{table.source} repeats its ids, as long format does, but its column of grid "
             f"positions is not clear ({choices}); name it with `grid`, or correct `id`"
         )
@@ -147,7 +158,7 @@ def _roles(
     # Coarsely rounded values also recur in every sample; they come after what names the curves.
     values = [j for j in numeric if not shared(j)] or numeric[-1:]
     if not values:
-        raise InputError(f"{table.source} has no column of the curves' values; check `grid`")
+        raise NotLong(f"{table.source} has no column of the curves' values; check `grid`")
     return axes[0], [j for j in others if j not in values and shared(j)], values
 
 

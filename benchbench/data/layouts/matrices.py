@@ -1,7 +1,9 @@
-"""The roles of the arrays in a MATLAB, NumPy or R file: curves, grids, or facts about samples."""
+"""The curves among the arrays of a MATLAB, NumPy or R file: their axes, grids and names."""
 
 from collections import Counter
+from collections.abc import Iterator
 from dataclasses import replace
+from itertools import permutations
 
 import numpy as np
 
@@ -10,124 +12,32 @@ from benchbench.core.errors import InputError
 from benchbench.data.formats.arrays import NamedArray
 from benchbench.data.formats.cells import NumberFormat
 from benchbench.data.formats.sheets import missing_marks
-from benchbench.data.formats.storage import stem
-from benchbench.data.layouts.grids import at_points, cropped, grid_order, is_range
-from benchbench.data.layouts.pieces import FEW_POINTS, Context, Curve, Part
+from benchbench.data.layouts import evidence
+from benchbench.data.layouts.evidence import (
+    Clue,
+    Undecided,
+    grid_weight,
+    is_smoother,
+    label_grid,
+    roughness,
+)
+from benchbench.data.layouts.grids import at_points, cropped, in_order, is_range
+from benchbench.data.layouts.labelled import (
+    Arrays,
+    is_grid_vector,
+    is_named,
+    label_vectors,
+    take_vectors,
+)
+from benchbench.data.layouts.pieces import FEW_POINTS, Context, Curve, Part, describes
+from benchbench.data.layouts.wide import wide_part
 from benchbench.data.options import ReadOptions
 from benchbench.data.tables.contents import Contents
-from benchbench.data.tables.headers import (
-    find,
-    is_axis_header,
-    is_id_header,
-    is_monotone,
-    positions,
-)
-from benchbench.data.tables.table import Table, listing, table_of
+from benchbench.data.tables.headers import find, is_counter, is_grid, is_id_header
+from benchbench.data.tables.table import listing
 
-
-def with_tables(contents: Contents, options: ReadOptions) -> Contents:
-    """The contents with what describes the samples made into tables, as a text file has them."""
-    short = Counter(name.rpartition(".")[2] for name in contents.arrays)
-    mentioned = {name for key in ("responses", "curves", "ignore") for name in options.names(key)}
-    arrays, ignored = {}, list(contents.ignored)
-    for name, array in contents.arrays.items():
-        last = name.rpartition(".")[2]  # "spectra" will do for "data.spectra"
-        name = last if short[last] == 1 and last.isidentifier() and name not in mentioned else name
-        if _named(name, options.names("ignore")) or not array.values.size:
-            ignored.append(name)
-        else:
-            arrays[name] = array
-    tables, path, missing = list(contents.tables), contents.path, missing_marks(options)
-    for name, array in list(arrays.items()):
-        if array.values.ndim == 2 and (columns := _columns(name, arrays, options)):
-            tables.append(table_of(name, f"{path}, '{name}'", columns, missing))
-            del arrays[name]
-    size = _n_samples(arrays, tables, options)
-    vectors = [
-        (name, array.values)
-        for name, array in arrays.items()
-        if array.values.shape == (size,) and not _is_grid_name(name, array.values, options)
-    ]
-    if vectors:
-        tables.append(table_of(stem(path), str(path), vectors, missing))
-        arrays = {name: array for name, array in arrays.items() if name not in dict(vectors)}
-    return replace(contents, tables=tables, arrays=arrays, ignored=ignored)
-
-
-def _named(name: str, names: list[str]) -> bool:
-    return any(find(wanted, [name]) for wanted in names)
-
-
-def _is_grid_name(name: str, values: Array, options: ReadOptions) -> bool:
-    if (
-        _named(name, [*options.names("responses"), *options.names("covariates")])
-        or values.dtype.kind not in "iuf"
-    ):
-        return False
-    return _named(name, options.names("grid")) or (is_axis_header(name) and is_monotone(values))
-
-
-def _labels(arrays: dict[str, NamedArray], size: int) -> tuple[str, ...] | None:
-    """The one vector of text with this length, if there is just one."""
-    texts = [
-        array.values
-        for name, array in arrays.items()
-        if array.values.shape == (size,) and array.values.dtype.kind == "U"
-        if not is_id_header(name) or "name" in name.lower() or "label" in name.lower()
-    ]
-    return tuple(map(str.strip, texts[0].tolist())) if len(texts) == 1 else None
-
-
-def _label_grid(labels: tuple[str, ...] | None) -> Array | None:
-    found = positions(labels or [""])
-    if len({item and item[0] for item in found}) > 1 or not found[0]:
-        return None
-    return np.array([item[1] for item in found if item])
-
-
-def _columns(
-    name: str, arrays: dict[str, NamedArray], options: ReadOptions
-) -> list[tuple[str, Array]]:
-    """A matrix as named columns, if it holds responses or has labels that are not a grid."""
-    array = arrays[name]
-    values, labels = array.values, array.labels
-    responses = [*options.names("responses"), *options.names("covariates")]
-    wanted = _named(name, [*responses, *(r.rpartition(".")[0] for r in responses if "." in r)])
-    if wanted and labels is None and array.ids is None and len(values) < values.shape[1]:
-        sizes = {n for key, other in arrays.items() if key != name for n in other.values.shape}
-        values = values.T if values.shape[1] in sizes else values
-    if labels is None and values.shape[1] < min(len(values), 50):
-        labels = _labels(arrays, values.shape[1])
-    is_curve = array.axis is not None or _label_grid(labels) is not None or labels is None
-    holds_response = any(find(response, labels or []) for response in responses)
-    is_curve = _named(name, options.names("curves")) or (
-        is_curve and not (wanted or holds_response)
-    )
-    if is_curve and values.shape[1] > 1:
-        return []
-    numbered = (
-        [f"{name}.{k + 1}" for k in range(values.shape[1])] if values.shape[1] > 1 else [name]
-    )
-    columns = list(zip(labels or numbered, values.T, strict=True))
-    return [("id", np.array(array.ids)), *columns] if array.ids else columns
-
-
-def _n_samples(arrays: dict[str, NamedArray], tables: list[Table], options: ReadOptions) -> int:
-    """As the responses or ids have it; failing them, as the largest array does."""
-    for key in ("responses", "covariates", "id"):
-        for name, array in arrays.items():
-            if array.values.ndim == 1 and _named(name, options.names(key)):
-                return len(array.values)
-        for table in tables:
-            if any(find(name, [table.name, *table.headers]) for name in options.names(key)):
-                return len(table.cells)
-    matrices = [array.values for array in arrays.values() if array.values.ndim > 1]
-    chosen = [a.values for name, a in arrays.items() if _named(name, options.names("curves"))]
-    largest = max(chosen or matrices, key=np.size, default=np.empty(0))
-    for name, array in arrays.items():
-        if array.values.ndim == 1 and is_id_header(name) and len(array.values) in largest.shape:
-            return len(array.values)
-    return largest.shape[-1 if options.choice("layout") == "columns" else 0]
+# Which axis holds the samples, and which the points.
+Axes = tuple[int, int]
 
 
 def array_parts(contents: Contents, context: Context) -> tuple[list[Part], list[str]]:
@@ -135,112 +45,228 @@ def array_parts(contents: Contents, context: Context) -> tuple[list[Part], list[
     options, arrays = context.options, dict(contents.arrays)
     if context.predicting and all(array.values.ndim == 1 for array in arrays.values()):
         for name, array in arrays.items():  # a single sample
-            if array.values.dtype.kind == "f" and not _is_grid_name(name, array.values, options):
-                arrays[name] = replace(array, values=array.values[None])
-    described = contents.tables and not context.predicting
-    size = _n_samples({} if described else arrays, contents.tables, options) or None
-    size = size or (len(contents.tables[-1].cells) if described else None)
+            if array.values.dtype.kind == "f" and not is_grid_vector(name, array.values, options):
+                arrays[name] = NamedArray(array.values[None], labels=array.ids, oriented=True)
+    sizes = {len(table.cells) for table in contents.tables if describes(table, options)}
+    matrices = [
+        n for n, a in arrays.items() if a.values.ndim in (2, 3) and a.values.dtype.kind in "biufc"
+    ]
+    largest = max(matrices, key=lambda name: arrays[name].values.size, default="")
     parts, used = [], set()
-    for name, array in arrays.items():
-        values, source = array.values, f"{contents.path}, '{name}'"
-        wanted = _named(name, context.curve_names)
-        if values.ndim not in (2, 3) or values.dtype.kind not in "biufc":
+    for name in matrices:
+        array, source = arrays[name], f"{contents.path}, '{name}'"
+        wanted = any(find(curve, [name]) for curve in context.curve_names)
+        by_id = context.knows(array.ids or ()) or context.knows(array.labels or ())
+        if sizes and not wanted and not by_id and sizes.isdisjoint(array.values.shape):
             continue
-        if size not in (values.shape[0], values.shape[-1]) and described and not wanted:
-            continue
-        if values.dtype.kind == "c":
+        if array.values.dtype.kind == "c":
             raise InputError(f"{source} holds complex numbers; save real ones, or set `ignore`")
-        values, layout = _samples_first(source, array, size if described else None, arrays, context)
-        if values.shape[-1] < 3 and not wanted:
+        try:
+            axes = _axes(source, array, arrays, contents, context)
+        except Undecided:
+            if wanted or (name == largest and not options.names("curves")) or len(matrices) == 1:
+                raise
             continue
-        grid_name, grid = _grid(source, array, values.shape[-1], arrays, options)
-        part = Part(name, source, len(values), list(array.ids or ()) or None, layout=layout)
-        part.curves = _curves(name, source, values, grid, array, arrays, options)
-        parts.append(part)
-        used |= {name, grid_name}
+        if array.values.shape[axes[1]] >= 3 or wanted:
+            parts.append(_part(name, source, axes, arrays, options))
+            used |= {name, parts[-1].grid_name}
     if not context.predicting and all(map(is_range, options.names("curves"))):
         _doubt_all_but_the_evident(parts, contents)
-    return parts, [name for name in arrays if name not in used]
-
-
-def _samples_first(
-    source: str,
-    array: NamedArray,
-    size: int | None,
-    arrays: dict[str, NamedArray],
-    context: Context,
-) -> tuple[Array, str]:
-    """As (samples, points) or (samples, curves, points), with words for what was found."""
-    values, layout = array.values, context.options.choice("layout")
-    lengths = {
-        len(other.values)
-        for name, other in arrays.items()
-        if other.values.ndim == 1 and _is_grid_name(name, other.values, context.options)
-    } | set(() if context.expected is None else context.expected.lengths.tolist())
-    first, last = values.shape[0], values.shape[-1]
-    if layout in ("rows", "columns") or array.axis is not None:
-        turned = layout == "columns"
-    elif first == last == size:
-        raise InputError(
-            f"{source} has {size} rows and as many columns; set `layout=rows` if each row is a "
-            "sample, or `layout=columns` if each column is"
-        )
-    else:
-        turned = last == size if size else first in lengths and last not in lengths
-    if turned:
-        values = values.T
-    if values.ndim == 3 and values.shape[1] in lengths and values.shape[2] not in lengths:
-        values = values.swapaxes(1, 2)
-    return values, "samples in columns" if turned else "samples in rows"
-
-
-def _grid(
-    source: str, array: NamedArray, size: int, arrays: dict[str, NamedArray], options: ReadOptions
-) -> tuple[str, Array | None]:
-    for own in (array.axis, _label_grid(array.labels or _labels(arrays, size))):
-        if own is not None and len(own) == size and not options.names("grid"):
-            return "", own
-    vectors = {
-        name: other.values.astype(float)
-        for name, other in arrays.items()
-        if other.values.shape == (size,) and other.values.dtype.kind in "iuf"
+    grids = [arrays[name].axis for name in used & arrays.keys()]
+    used |= {
+        n
+        for n, a in arrays.items()
+        if any(np.array_equal(a.values, g) for g in grids if g is not None)
     }
-    fitting = (
-        [name for name in vectors if _named(name, options.names("grid"))]
-        or [name for name in vectors if _is_grid_name(name, vectors[name], options)]
-        or [name for name in vectors if is_monotone(vectors[name])]
-    )
-    if len({vectors[name].tobytes() for name in fitting}) > 1:
-        raise InputError(f"the grid of {source} could be {listing(fitting)}; name it with `grid`")
-    return (fitting[0], vectors[fitting[0]]) if fitting else ("", array.axis)
+    arrays = {name: array for name, array in arrays.items() if name not in used}
+    lengths = Counter(len(array.values) for array in arrays.values() if array.values.ndim == 1)
+    for size in (
+        {part.size for part in parts}
+        if matrices or contents.tables
+        else dict(lengths.most_common(1))
+    ):
+        if table := take_vectors(arrays, size, contents, options):
+            parts.append(wide_part(table, context))
+    return parts, list(arrays)
 
 
-def _curves(
-    name: str,
-    source: str,
-    values: Array,
-    grid: Array | None,
-    array: NamedArray,
-    arrays: dict[str, NamedArray],
-    options: ReadOptions,
-) -> list[Curve]:
-    values = NumberFormat(missing=missing_marks(options)).without_codes(np.asarray(values, float))
+def _axes(
+    source: str, array: NamedArray, arrays: Arrays, contents: Contents, context: Context
+) -> Axes:
+    ndim, layout = array.values.ndim, context.options.choice("layout")
+    readings: list[Axes] = list(permutations(range(ndim), 2))
+    if array.oriented:
+        points = array.point_axis % ndim
+        readings = [(int(points == 0), points)]
+    given = {"rows": 0, "columns": ndim - 1}.get(layout or "")
+    order = context.options.axis_order() if ndim == 3 else None
+    obeyed = [r for r in readings if given in (None, r[0]) and order in (None, r)]
+    if not obeyed:
+        raise InputError(
+            f"{source} says where its samples are, and `layout={layout}` disagrees; leave it out"
+        )
+    remedy = evidence.ROWS_OR_COLUMNS
+    if ndim == 3:
+        remedy = (
+            f"name its axes of {array.values.shape} in order, as in `layout=samples:points:curves`"
+        )
+    clues = _clues(array, obeyed, arrays, contents, context) if len(obeyed) > 1 else ()
+    return evidence.decide(obeyed, clues, source, remedy)
+
+
+def _clues(
+    array: NamedArray, readings: list[Axes], arrays: Arrays, contents: Contents, context: Context
+) -> Iterator[Clue]:
+    options, shape = context.options, array.values.shape
+    vectors = {name: a.values for name, a in arrays.items() if a.values.ndim == 1}
+    grids = {name: len(v) for name, v in vectors.items() if is_grid_vector(name, v, options)}
+    asked = {size for name, size in grids.items() if is_named(name, options, "grid")}
+    expected = set(() if context.expected is None else context.expected.lengths.tolist())
+    counts = {
+        len(v)
+        for name, v in vectors.items()
+        if is_id_header(name.rpartition(".")[2]) and "label" not in name.lower()
+    }
+    counts |= {len(table.cells) for table in contents.tables}
+    own = {len(table.cells) for table in contents.tables if describes(table, options)}
+    rough = [roughness(array.values, axis) for axis in range(len(shape))]
+    for axis, size in enumerate(shape):
+        samples, points = ([r for r in readings if r[k] == axis] for k in (0, 1))
+        where = f"its axis of {size}" if shape.count(size) == 1 else f"its axis {axis + 1}"
+        labels = _names(array, axis) or _sibling_labels(arrays, size, options)
+        grid, as_numbers = label_grid(labels)
+        yield Clue(
+            9 * (size in own) or 7 * (size in context.sizes and not own),
+            f"{where} matches the responses",
+            samples,
+        )
+        yield Clue(3 * (size in counts), f"{where} matches a list of samples", samples)
+        yield Clue(
+            5 * context.knows(_names(array, axis) or ()), f"{where} bears the samples' ids", samples
+        )
+        yield Clue(
+            7 * (size in asked) or 4 * (size in grids.values()), f"{where} matches a grid", points
+        )
+        yield Clue(7 * (size in expected), f"{where} matches the model's grid", points)
+        yield Clue(grid_weight(grid) * as_numbers, f"{where} is labelled with positions", points)
+        yield Clue(
+            2 * (size < 3),
+            f"{where} is too short for a curve",
+            [r for r in readings if r not in points],
+        )
+        smooth = all(is_smoother(rough[axis], other) for k, other in enumerate(rough) if k != axis)
+        yield Clue(smooth * (len(shape) + 1), f"the values are smooth along {where}", points)
+        if (
+            len(shape) == 2
+            and labels
+            and len(set(labels)) == size
+            and not as_numbers
+            and not _names(array, 1 - axis)
+        ):
+            yield Clue(1, f"{where} is labelled with names", samples)
+    yield Clue(len(shape) == 2, "samples are usually rows", [(0, 1)])
+    if len(shape) == 3:  # (samples, curves, points), or the same reversed
+        yield Clue(2, "the curves are usually the middle axis", [(0, 2), (2, 0)])
+        yield Clue(2, "the samples are usually the first axis", [(0, 1), (0, 2)])
+
+
+def _names(array: NamedArray, axis: int) -> tuple[str, ...] | None:
+    return (array.ids, array.labels, array.layers)[axis]
+
+
+def _sibling_labels(arrays: Arrays, size: int, options: ReadOptions) -> tuple[str, ...] | None:
+    found = {*label_vectors(arrays, size, options).values()}
+    return found.pop() if len(found) == 1 else None
+
+
+def _part(name: str, source: str, axes: Axes, arrays: Arrays, options: ReadOptions) -> Part:
+    array = arrays[name]
+    values = np.moveaxis(np.asarray(array.values, float), axes, (0, -1))
+    values = NumberFormat(missing=missing_marks(options)).without_codes(values)
     if np.isinf(values).any():
         place = ", ".join(str(index + 1) for index in np.argwhere(np.isinf(values))[0])
         raise InputError(f"{source} is infinite at ({place}), samples first; mend that value")
-    if values.ndim == 2:
-        names, values = [name], values[:, None]
-    else:
+    part = Part(name, source, len(values), list(_names(array, axes[0]) or ()) or None)
+    part.layout, part.excluded = "columns" if axes[0] else "rows", array.excluded
+    values = _unfolded(values, source, arrays, options, part.notes)
+    part.grid_name, grid = _grid(name, source, axes[1], values.shape[-1], arrays, options)
+    names = [name]
+    if values.ndim == 3:
         count = values.shape[1]
-        labels = array.labels if len(array.labels or ()) == count else _labels(arrays, count)
+        labels = _names(array, 3 - sum(axes)) if array.values.ndim == 3 else None
+        labels = labels or _sibling_labels(arrays, count, options)
         distinct = labels and len(set(labels)) == count
         names = list(labels) if labels and distinct else [f"{name}.{j + 1}" for j in range(count)]
-    short = values.shape[2] < FEW_POINTS
-    curves = [Curve(label, values[:, j], grid, short) for j, label in enumerate(names)]
-    if grid is not None and not is_monotone(grid):
-        order = grid_order(grid, source)
-        curves = [at_points(curve, order) for curve in curves]
-    return [cropped(curve, options) for curve in curves]
+    for j, label in enumerate(names):
+        curve = Curve(
+            label, values[:, j] if values.ndim == 3 else values, grid, values.shape[-1] < FEW_POINTS
+        )
+        if array.excluded_points is not None and len(array.excluded_points) == values.shape[-1]:
+            curve = at_points(curve, ~array.excluded_points)
+            part.notes.append(f"Points left out, as {source} says: {array.excluded_points.sum():,}")
+        part.curves.append(cropped(in_order(curve, source, part.notes), options))
+    return part
+
+
+def _unfolded(
+    values: Array, source: str, arrays: Arrays, options: ReadOptions, notes: list[str]
+) -> Array:
+    """Several curves side by side, if the grid that was asked for fits a whole number of times."""
+    sizes = [a.values.size for name, a in arrays.items() if is_named(name, options, "grid")]
+    if (
+        values.ndim > 2
+        or len(sizes) != 1
+        or values.shape[1] % sizes[0]
+        or values.shape[1] == sizes[0]
+    ):
+        return values
+    if any(sizes[0] in array.values.shape for array in arrays.values() if array.values.ndim > 1):
+        return values
+    n, size = len(values), sizes[0]
+    cubes = [values.reshape(n, -1, size), values.reshape(n, size, -1).swapaxes(1, 2)]
+    rough = [roughness(cube, 2) for cube in cubes]
+    if not min(rough) < max(rough) / 2:
+        return values
+    notes.append(f"Cut into {cubes[0].shape[1]:,} curves of the grid's {size:,} points: {source}")
+    return cubes[int(np.argmin(rough))]
+
+
+def _grid(
+    name: str, source: str, axis: int, size: int, arrays: Arrays, options: ReadOptions
+) -> tuple[str, Array | None]:
+    """From the user, the array itself, or a vector beside it; with that vector's name."""
+    array = arrays[name]
+    vectors = {
+        key: other.values.astype(float)
+        for key, other in arrays.items()
+        if other.values.shape == (size,) and other.values.dtype.kind in "iuf"
+    }
+    texts = label_vectors(arrays, size, options)
+    vectors |= {key: grid for key in texts if (grid := label_grid(texts[key])[0]) is not None}
+    fitting = [key for key in vectors if is_named(key, options, "grid")]
+    own = array.axis if array.axis is not None else label_grid(_names(array, axis))[0]
+    own = own if own is not None and len(own) == size else None
+    if not fitting and own is not None and (array.axis is not None or not is_counter(own)):
+        return "", own
+    fitting = (
+        fitting
+        or [
+            key
+            for key in vectors
+            if key in texts and len(texts) == 1 and not is_counter(vectors[key])
+        ]
+        or [key for key in vectors if is_grid_vector(key, vectors[key], options)]
+        or [key for key in vectors if own is None and key not in texts and is_grid(vectors[key])]
+        or [key for key in vectors if own is None and key in texts and len(texts) == 1]
+    )
+    # Within one list or struct, or named after the array, as nir.lambda is after NIR.
+    stems = [stem.casefold() for stem in name.rpartition(".")[::2] if stem]
+    fitting = [key for key in fitting if any(stem in key.casefold() for stem in stems)] or fitting
+    if len({vectors[key].tobytes() for key in fitting}) > 1:
+        if size < FEW_POINTS:
+            return "", own
+        raise InputError(f"the grid of {source} could be {listing(fitting)}; name it with `grid`")
+    return (fitting[0], vectors[fitting[0]]) if fitting else ("", own)
 
 
 def _doubt_all_but_the_evident(parts: list[Part], contents: Contents) -> None:

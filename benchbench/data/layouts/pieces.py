@@ -1,7 +1,7 @@
 """What one table or array contributes to a data set, whatever its layout."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Hashable, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -11,7 +11,7 @@ from benchbench.core.curves import Array, Curves
 from benchbench.core.errors import InputError
 from benchbench.data.formats.storage import stem
 from benchbench.data.layouts.expectation import Expectation
-from benchbench.data.options import ROLES, ReadOptions
+from benchbench.data.options import FACTS, ROLES, ReadOptions
 from benchbench.data.tables.headers import (
     find,
     find_run,
@@ -56,18 +56,25 @@ class Part:
     responses: dict[str, Array] = field(default_factory=dict)
     covariates: dict[str, Array] = field(default_factory=dict)
     groups: list[str] | None = None
-    # Each sample's cell in the column of `split`, or the word in its part's name.
+    # Each sample's cell in the column of `split`.
     sets: list[str] | None = None
     ignored: list[str] = field(default_factory=list)
     # The ignored columns that could be responses.
     numeric: list[str] = field(default_factory=list)
     # The file, if row i of all its parts is sample i.
-    container: Path | None = None
+    container: Hashable | None = None
     # The folder, if this is one sample of a file for each sample.
     folder: Path | None = None
     # What such a file calls its values.
     value_header: str = ""
-    layout: str = "samples in rows"
+    # One of the values of the option `layout`, and the column or vector that gave the grid.
+    layout: str = "rows"
+    grid_name: str = ""
+    # For each sample, the word in its part's name, such as "cal", and whether the file excludes it.
+    subsets: list[str] | None = None
+    excluded: Array | None = None
+    # The cells of the columns that have no role.
+    spare: dict[str, Array] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
 
     @property
@@ -84,10 +91,13 @@ class Context:
     ids: frozenset[str] = frozenset()
     expectation: Expectation | None = None
     n_tables: int = 1
+    # The numbers of rows of the tables that describe samples, and of those that hold wide curves.
+    sizes: frozenset[int] = frozenset()
+    curve_rows: frozenset[int] = frozenset()
 
     def knows(self, ids: Sequence[str]) -> bool:
         """Whether these are, for the most part, the ids that another table lists."""
-        shared = len(self.ids.intersection(map(id_key, ids)))
+        shared = len(self.ids.intersection(map(id_key, ids))) if self.ids else 0
         return shared > 0 and 2 * shared >= min(len(self.ids), len(ids))
 
     @property
@@ -132,6 +142,11 @@ def columns_named(table: Table, names: Sequence[str], runs: bool = True) -> list
             raise InputError(f"{table.source} has '{name}' twice, at {places}; rename one")
         columns += found or (find_run(name, table.headers) if runs else [])
     return list(dict.fromkeys(columns))
+
+
+def describes(table: Table, options: ReadOptions) -> bool:
+    """Whether the table has a column of responses, covariates, groups or sets."""
+    return bool(columns_named(table, [name for key in FACTS for name in options.names(key)]))
 
 
 def claimed_columns(table: Table, options: ReadOptions) -> list[int]:
@@ -204,7 +219,12 @@ def describe_samples(table: Table, context: Context, free: Sequence[int]) -> Par
     for j in columns_named(table, options.names("split"), runs=False):
         part.sets = table.text(j)
     spare = [j for j in free if j != ids and not table.is_blank(j)]
-    part.ignored = [table.label(j) for j in spare]
+    part.ignored, part.excluded = [table.label(j) for j in spare], table.excluded
+    part.spare = {
+        table.headers[j]: table.cells[:, j].copy()
+        for j in spare[:100]
+        if not is_unnamed(table.headers[j])
+    }
     part.numeric = [
         table.headers[j]
         for j in spare[:100]

@@ -1,13 +1,14 @@
 """Tables with a row for each sample."""
 
 from collections import Counter
+from dataclasses import replace
 
 import numpy as np
 
 from benchbench.core.curves import Array
 from benchbench.core.errors import InputError
 from benchbench.data.formats.cells import spread
-from benchbench.data.layouts.grids import grid_order, in_ranges, is_range
+from benchbench.data.layouts.grids import in_order, in_ranges, is_range
 from benchbench.data.layouts.pieces import (
     FEW_POINTS,
     Context,
@@ -29,7 +30,7 @@ from benchbench.data.tables.table import Table
 
 def wide_part(table: Table, context: Context) -> Part:
     claimed = set(claimed_columns(table, context.options))
-    curves, used = [], set(claimed)
+    curves, used, notes = [], set(claimed), list[str]()
     for name in dict.fromkeys(context.curve_names):
         run = _run(table, name, context) if ":" in name and not is_range(name) else []
         if columns := [j for j in run if j not in claimed]:
@@ -45,10 +46,10 @@ def wide_part(table: Table, context: Context) -> Part:
         used.update(free)
         # If the user predicts y1, then y2 and y3 are hardly its predictors.
         has_response = not claimed.isdisjoint(points)
-        curves.append(_curve(table, pattern, free, has_response, context))
+        curves.append(_curve(table, pattern, free, has_response, context, notes))
     spare = [j for j in range(len(table.headers)) if j not in used]
     part = describe_samples(table, context, spare)
-    part.curves = curves
+    part.curves, part.notes = curves, part.notes + notes
     return part
 
 
@@ -78,6 +79,10 @@ def families(headers: list[str]) -> dict[Pattern, dict[int, float]]:
     return found
 
 
+def widest_family(table: Table) -> int:
+    return max(map(len, families(table.headers).values()), default=0)
+
+
 def _holds_numbers(table: Table, columns: list[int]) -> bool:
     probe = np.ix_(spread(len(table.cells), 12), np.array(columns)[spread(len(columns), 12)])
     return bool(np.isinf(table.number_format.numbers(table.cells[probe])).mean() < 0.5)
@@ -105,7 +110,12 @@ def _without_labels(table: Table, points: dict[int, float], context: Context) ->
 
 
 def _curve(
-    table: Table, pattern: Pattern, points: dict[int, float], has_response: bool, context: Context
+    table: Table,
+    pattern: Pattern,
+    points: dict[int, float],
+    has_response: bool,
+    context: Context,
+    notes: list[str],
 ) -> Curve:
     columns, grid = np.array(list(points)), np.array(list(points.values()))
     doubtful = (has_response and any(pattern)) or len(grid) < FEW_POINTS
@@ -114,13 +124,15 @@ def _curve(
     if not len(grid):
         return Curve(curve_name(pattern), np.empty((len(table.cells), 0)), grid)
     headers = [table.headers[j] for j in columns]
-    order = grid_order(grid, table.source, context.predicting or headers == sorted(headers))
-    values = table.numbers(columns[order].tolist())
+    curve = Curve(curve_name(pattern), table.numbers(columns.tolist()), grid, doubtful)
+    curve = in_order(curve, table.source, notes, context.predicting or headers == sorted(headers))
     if not (context.predicting or any(map(is_range, context.options.names("curves")))):
         _refuse_stray_ends(table, grid, headers)
         if has_response or not table.has_header:
-            _refuse_foreign_ends(table, grid[order], values, [headers[k] for k in order])
-    return Curve(curve_name(pattern), values, grid[order] if table.has_header else None, doubtful)
+            named = dict(zip(grid, headers, strict=True))
+            at = curve.positions
+            _refuse_foreign_ends(table, at, curve.values, [named[position] for position in at])
+    return curve if table.has_header else replace(curve, grid=None)
 
 
 def _refuse_stray_ends(table: Table, grid: Array, headers: list[str]) -> None:

@@ -9,8 +9,16 @@ from benchbench.core.curves import Array
 from benchbench.core.errors import InputError
 from benchbench.data.formats.cells import TEXT, spread
 from benchbench.data.formats.sheets import Sheet
-from benchbench.data.options import ROLES, ReadOptions
-from benchbench.data.tables.headers import find, is_axis_header, is_id_header, is_monotone
+from benchbench.data.options import FACTS, ROLES, ReadOptions
+from benchbench.data.tables.headers import (
+    find,
+    is_axis_header,
+    is_id_header,
+    is_monotone,
+    is_same_axis,
+    positions,
+)
+from benchbench.data.tables.settings import without_settings
 from benchbench.data.tables.table import Table, listing
 
 _TOP = 300
@@ -21,9 +29,11 @@ _SUMMARY = re.compile(
 
 def find_table(sheet: Sheet, options: ReadOptions) -> Table | None:
     """The table in a sheet; None if the sheet is empty."""
-    cells = sheet.cells
-    if not cells.size:
+    if not sheet.cells.size:
         return None
+    all_lines = sheet.lines
+    sheet = without_settings(sheet, options)
+    cells = sheet.cells
     probed = spread(cells.shape[1], 90)
     rows = spread(len(cells), 90)
     lower = sheet.number_format.numbers(cells[np.ix_(rows[len(rows) // 3 :], probed)])
@@ -36,15 +46,21 @@ def find_table(sheet: Sheet, options: ReadOptions) -> Table | None:
         headers, start = cells[above[0]].tolist(), int(above[0]) + 1
     else:
         row, headers, start = _find_header(sheet, numeric, options)
+    while row is not None and _is_second_axis(sheet, numeric, row, start):
+        start += 1
     body = _body_rows(sheet, numeric, headers, start)
     if not len(body) or (len(cells) == 1 and _names_a_text_column(cells[0], options)):
         raise InputError(f"{sheet.source} has no rows of data; check the file, or set `header`")
 
     notes = list(sheet.notes)
-    skipped = np.setdiff1d(np.arange(len(cells)), [*body.tolist(), -1 if row is None else row])
-    if len(skipped):
-        lines = listing([str(line) for line in sheet.lines[skipped]])
-        notes.append(f"Lines skipped in {sheet.source}, as titles, units or notes: {lines}")
+    if len(all_lines) > len(body) + (row is not None):
+        skipped = np.setdiff1d(
+            all_lines, sheet.lines[body if row is None else np.append(body, row)]
+        )
+        lines = listing([str(line) for line in skipped])
+        notes.append(
+            f"Lines skipped in {sheet.source}, as titles, settings, units or notes: {lines}"
+        )
     cells = cells[body[0] : body[-1] + 1] if np.ptp(body) + 1 == len(body) else cells[body]
     filled = cells != ""
     if sheet.widths is not None:
@@ -59,6 +75,31 @@ def find_table(sheet: Sheet, options: ReadOptions) -> Table | None:
     if row is None:
         table = replace(table, headers=[str(place) for place in table.places], has_header=False)
     return replace(table, notes=notes)
+
+
+def _is_second_axis(sheet: Sheet, numeric: Array, header: int, row: int) -> bool:
+    """Whether a row below the header gives its positions again, in other units."""
+    if len(numeric) < 5 or row + 1 >= len(sheet.cells):
+        return False
+    values = sheet.number_format.numbers(sheet.cells[row : row + 30, numeric])
+    found = positions(sheet.cells[header, numeric].tolist())
+    if not is_same_axis(np.array([item[1] if item else np.nan for item in found]), values[0]):
+        return False
+    return is_axis_header(sheet.cells[row, 0]) or (
+        len(values) > 4 and _lies_apart(values[0], values[2:])
+    )
+
+
+def _lies_apart(row: Array, below: Array) -> bool:
+    below = np.where(np.isfinite(below), below, np.nan)
+    compared = np.isfinite(row) & np.isfinite(below).any(axis=0)
+    if not compared.any():
+        return False
+    low, high = np.nanmin(below[:, compared], axis=0), np.nanmax(below[:, compared], axis=0)
+    with np.errstate(over="ignore"):
+        return bool(
+            np.mean(np.maximum(low - row[compared], row[compared] - high) > high - low) >= 0.7
+        )
 
 
 def _find_header(
@@ -120,22 +161,22 @@ def _is_grid_row(
 ) -> bool:
     """Whether the first row of numbers is a header of grid positions, or of numeric ids."""
     row, below = values[first], values[first + 1 :]
-    below = np.where(np.isfinite(below), below, np.nan)
-    compared = np.isfinite(row) & np.isfinite(below).any(axis=0)
-    if not compared.any():
+    if len(below) > 1 and is_same_axis(row, below[0]) and _lies_apart(below[0], below[1:]):
+        below = below[1:]
+    numbers = row[np.isfinite(row) & np.isfinite(below).any(axis=0)]
+    if not len(numbers):
         return False
-    low, high = np.nanmin(below[:, compared], axis=0), np.nanmax(below[:, compared], axis=0)
-    numbers = row[compared]
-    apart = np.mean(np.maximum(low - numbers, numbers - high) > high - low) >= 0.7
+    apart = _lies_apart(row, below)
     steps = np.sign(np.diff(numbers))
     ordered = len(numbers) >= 3 and (is_monotone(numbers) or abs(steps.mean()) >= 0.8)
     cells = top[first].tolist()
     if len(labels) and labels[-1] == first - 1:
         # With samples in columns, a sorted response may follow the ids.
-        is_response = any(find(name, cells[:1]) for name in options.names("responses"))
+        is_response = any(find(n, cells[:1]) for k in (*FACTS, "ignore") for n in options.names(k))
         ids_above = is_response and len(set(top[first - 1].tolist())) == len(cells)
         even = np.ptp(np.abs(np.diff(numbers))) <= np.abs(np.diff(numbers)).mean() if ordered else 0
-        return bool(apart and even and len(numbers) >= 5 and not ids_above)
+        says_so = ordered and is_axis_header(cells[0]) and not is_axis_header(top[first - 1, 0])
+        return bool(apart and (even or says_so) and len(numbers) >= 5 and not ids_above)
     if is_id_header(cells[0]):
         return True
     corner = is_axis_header(cells[0]) or (not cells[0] and (top[first + 1 :, 0] != "").all())

@@ -19,7 +19,8 @@ _ID = re.compile(
 _AXIS = re.compile(
     r"(wavelength|wavenumber|wellenl|wellenzahl|longueur|lambda|λ|freq|ramanshift|shift|channel"
     r"|time|position|grid|axis|xaxis|argval|energy|angle|depth).*"
-    r"|(wl|wn|wv|wave|band|t|x|point|day|hour|age|ppm|mz|hz|2theta)?s?(nm|cm1|1cm)?"
+    r"|(wl|wn|wv|wvl|wave|band|pixel|t|x|point|day|week|month|hour|age|ppm|mz|hz|2theta)?s?"
+    r"(nm|cm1|1cm)?"
 )
 _INVERSE_CM = re.compile(r"cm\s*(\^?\(?[-−._]1\)?|⁻¹)|1/cm", re.IGNORECASE)
 _POSITION = re.compile(r"((?<![^\s_=(\[])[-−])?(\d+([.,]\d+)?|^\.\d+)([eE][-+]?\d{1,3}(?!\d))?")
@@ -81,6 +82,27 @@ def is_monotone(values: Array) -> bool:
         return False
     steps = np.diff(values)
     return bool((steps > 0).all() or (steps < 0).all())
+
+
+def is_grid(values: Array) -> bool:
+    """Monotone, but for the few points that occur twice or overlap where two detectors meet."""
+    if len(values) < 2 or not np.isfinite(values).all():
+        return False
+    values = values if values[-1] > values[0] else -values
+    behind = np.maximum.accumulate(values)[:-1] - values[1:]
+    few = np.count_nonzero(behind >= 0) <= 0.15 * len(values)
+    seams = np.count_nonzero(np.diff(values) < 0) <= max(1, min(5, len(values) / 20))
+    return bool(few and seams and behind.max() <= 0.15 * np.ptp(values))
+
+
+def is_same_axis(first: Array, second: Array) -> bool:
+    """Whether the second gives the same points in other units, such as cm-1 for nm."""
+    both = np.isfinite(first) & np.isfinite(second) & (second != 0)
+    first, second = first[both], second[both]
+    if len(first) < 5 or not is_monotone(first) or not is_monotone(second):
+        return False
+    with np.errstate(all="ignore"):
+        return any(abs(np.corrcoef(first, other)[0, 1]) > 0.9999 for other in (second, 1 / second))
 
 
 def is_counter(values: Array) -> bool:

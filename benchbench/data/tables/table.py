@@ -28,8 +28,12 @@ class Table:
     number_format: NumberFormat = field(default_factory=NumberFormat)
     has_header: bool = True
     transposed: bool = False
-    # The headers of R's factors, which are categories even if their labels are numbers.
+    # The headers of columns that are declared as categories, even if their labels are numbers.
     factors: frozenset[str] = frozenset()
+    # The rows that the file marks as left out.
+    excluded: Array | None = None
+    # True if it was put together from vectors, so that its rows are surely the samples.
+    in_rows: bool = False
     notes: list[str] = field(default_factory=list)
 
     def text(self, column: int) -> list[str]:
