@@ -47,6 +47,8 @@ def find_table(sheet: Sheet, options: ReadOptions) -> Table | None:
     else:
         row, headers, start = _find_header(sheet, numeric, options)
     while row is not None and _is_second_axis(sheet, numeric, row, start):
+        if _names_a_column(cells[start, :1], options):  # a response that grows with the ids
+            break
         start += 1
     body = _body_rows(sheet, numeric, headers, start)
     if not len(body) or (len(cells) == 1 and _names_a_text_column(cells[0], options)):
