@@ -50,13 +50,20 @@ class Features:
             responses = divide(directions.mT @ (inside.T @ Y[train]), roots[:, :, None])
             to_held = Z[held] @ (directions * roots[:, None, :])
         else:
-            gram = self.grams.take(np.r_[train, held].astype(int), axis=1).take(train, axis=2) / n
-            gram -= gram.mean(axis=2, keepdims=True)
-            gram -= gram[:, :n].mean(axis=1, keepdims=True)
+            gram = self.fold_grams(train, held)
             values, vectors = _eigh(gram[:, :n])
             responses = (vectors.mT @ Y[train]) * (values > 0)[:, :, None]
             to_held = gram[:, n:] @ vectors
         return Spectrum(n, values, responses, to_held, Y[held], vectors)
+
+    def fold_grams(self, train: Array, held: Array) -> Array:
+        """Z Z'/n about the training mean, as (rescalings, training then held-out, training)."""
+        assert self.grams is not None
+        rows = np.concatenate([train, held]).astype(int)
+        grams = self.grams.take(rows, axis=1).take(train, axis=2) / len(train)
+        grams -= grams.mean(axis=2, keepdims=True)
+        grams -= grams[:, : len(train)].mean(axis=1, keepdims=True)
+        return grams
 
     def coefficients(self, spectrum: Spectrum, rescaling: int, duals: Array) -> Array:
         """For the spectrum of all rows, turn (rank, k) duals into coefficients of Z's columns."""

@@ -4,10 +4,11 @@ With K = Z Z'/n, S = K (K + tau I)^-1 and T the scores found so far, the next co
 
     R = Y - T (T'S T)^-1 T'S Y,    v = leading eigenvector of R'S R,    t ~ S R v.
 
-S is diagonal in a `Spectrum`, so all pairs of eta and tau, and several folds, advance together.
+One rotation makes S cheap for every tau, so all pairs of eta and tau, and several folds, advance
+together.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
@@ -15,9 +16,14 @@ from benchbench.core.curves import Array
 
 from ..spectrum import Features, divide
 from .components import NEGLIGIBLE, Bound, Components
+from .smooth_roots import BidiagonalRoot, DiagonalRoot, tridiagonalise
+
+Root = DiagonalRoot | BidiagonalRoot
 
 # Folds advance together while their residuals are no more than this many numbers.
 _CACHE_DOUBLES = 2**16
+# With fewer samples, making K diagonal costs next to nothing.
+_MANY_SAMPLES = 30
 
 
 class SmoothProblem:
@@ -27,12 +33,13 @@ class SmoothProblem:
         self.Y, self.taus, self.shape = Y, taus, integrals.shape[1:]
         self.features = Features(integrals.reshape(len(Y), -1), shrinkage)
         self.spectrum = self.features.spectrum(Y)
+        self._far_from_singular = self.features.grams is not None and len(Y) >= _MANY_SAMPLES
 
     def upper_bounds(self, bound: Bound) -> Array:
         """For each candidate, the number of components at which `bound` is reached."""
         counts = np.zeros((len(self.taus), len(self.spectrum.values)), int)
         eigenvalues = []
-        steps = _steps(self.spectrum.values, self.spectrum.responses, self.taus)
+        steps = _steps(DiagonalRoot(self.spectrum.values, self.taus), self.spectrum.responses)
         while not counts.all():
             eigenvalues.append(next(steps)[0])
             counts[(counts == 0) & bound.reached(np.stack(eigenvalues, -1))] = len(eigenvalues)
@@ -43,27 +50,41 @@ class SmoothProblem:
         errors = np.zeros((*counts.shape, counts.max()))
         together = max(1, _CACHE_DOUBLES // (len(self.taus) * self.spectrum.responses.size))
         for start in range(0, len(folds), together):
-            spectra = (self.features.spectrum(self.Y, f) for f in folds[start : start + together])
-            parts = [(one.values, one.responses, one.held, one.held_responses) for one in spectra]
-            values, responses, held, residuals = map(_stacked, zip(*parts, strict=True))
-            residuals, steps = residuals[:, None], _steps(values, responses, self.taus)
+            root, responses, held, residuals = self._rotated(folds[start : start + together])
+            residuals, steps = residuals[:, None], _steps(root, responses)
             for k in range(counts.max()):
-                _, dual, scores = next(steps)
-                residuals = residuals - (held @ dual) * (scores.mT @ responses)
+                _, scores = next(steps)
+                residuals = residuals - (held @ scores) * (scores.mT @ responses)
                 errors[..., k] += np.einsum("tfeic,tfeic->te", residuals, residuals)
         return errors
 
     def components(self, tau: int, eta: int, count: int) -> Components:
-        spectrum = self.spectrum
-        steps = _steps(spectrum.values[eta], spectrum.responses[eta], self.taus[[tau]])
-        found = [next(steps) for _ in range(count)]
-        duals = np.hstack([dual[0] for _, dual, _ in found]) * np.sqrt(len(self.Y))
+        values, n = self.spectrum.values[eta], len(self.Y)
+        steps = _steps(DiagonalRoot(values, self.taus[[tau]]), self.spectrum.responses[eta])
+        strengths, scores = zip(*(next(steps) for _ in range(count)), strict=True)
+        duals = divide(np.concatenate(scores, axis=2)[0], values[:, None]) * np.sqrt(n)
         coefficients = self.features.coefficients(self.spectrum, eta, duals)
-        eigenvalues = np.array([eigenvalue[0] / len(self.Y) for eigenvalue, _, _ in found])
-        return Components(coefficients.reshape(*self.shape, count), eigenvalues)
+        return Components(coefficients.reshape(*self.shape, count), np.concatenate(strengths) / n)
+
+    def _rotated(self, folds: list[tuple[Array, Array]]) -> tuple[Root, Array, Array, Array]:
+        """The root, the responses, the map from scores to held-out scores, and held-out Y."""
+        held_Y = _stacked([self.Y[held] - self.Y[train].mean(axis=0) for train, held in folds])
+        parts = []
+        for train, held in folds:
+            if self._far_from_singular:
+                grams, Y = self.features.fold_grams(train, held), self.Y[train]
+                parts.append(part := tridiagonalise(grams, Y - Y.mean(axis=0)) or ())
+                self._far_from_singular = bool(part)
+        if self._far_from_singular:
+            B, responses, to_held = map(_stacked, zip(*parts, strict=True))
+            return BidiagonalRoot(B, self.taus), responses, to_held, held_Y
+        spectra = (self.features.spectrum(self.Y, fold) for fold in folds)
+        parts = [(s.values, s.responses, divide(s.held, s.values[:, None])) for s in spectra]
+        values, responses, to_held = map(_stacked, zip(*parts, strict=True))
+        return DiagonalRoot(values, self.taus), responses, to_held, held_Y
 
 
-def _stacked(arrays: tuple[Array, ...]) -> Array:
+def _stacked(arrays: Sequence[Array]) -> Array:
     """On a new first axis, padded with zeros, which change no fit and no error."""
     stack = np.zeros((len(arrays), *map(max, zip(*(a.shape for a in arrays), strict=True))))
     for place, array in zip(stack, arrays, strict=True):
@@ -71,17 +92,14 @@ def _stacked(arrays: tuple[Array, ...]) -> Array:
     return stack
 
 
-def _steps(values: Array, responses: Array, taus: Array) -> Iterator[tuple[Array, Array, Array]]:
-    """Yield each component's eigenvalue times n, dual and unit scores, with tau on the first axis.
+def _steps(root: Root, responses: Array) -> Iterator[tuple[Array, Array]]:
+    """Yield each component's eigenvalue times n and its unit scores, with tau on the first axis.
 
     They are all zero once no component is left.
     """
-    values = values[..., None]
-    inverse = 1 / (values + taus.reshape(-1, *(1,) * values.ndim))
     # Multiplied by the root of S, the residuals and scores are projected in the plain sense.
-    root = np.sqrt(values * inverse)
-    residuals, to_dual = root * responses, divide(inverse, root)
-    earlier = np.empty((*inverse.shape[:-1], 0))  # an orthonormal basis of the scores
+    residuals = root.times(responses)
+    earlier = np.empty((*residuals.shape[:-1], 0))  # an orthonormal basis of the scores
     floor = None
     while True:
         strengths, directions = np.linalg.eigh(residuals.mT @ residuals)
@@ -89,11 +107,11 @@ def _steps(values: Array, responses: Array, taus: Array) -> Iterator[tuple[Array
         floor = NEGLIGIBLE * strength if floor is None else floor
         strength = np.where(strength > floor, strength, 0)
         combined = residuals @ (directions[..., -1:] * (strength > 0)[..., None, None])
-        scores = root * combined
-        unit = divide(1, np.sqrt(scores.mT @ scores))
-        yield strength, to_dual * combined * unit, (scores := scores * unit)
+        scores = root.transposed_times(combined)
+        scores *= divide(1, np.sqrt(scores.mT @ scores))
+        yield strength, scores
 
-        newest = root * scores
+        newest = root.times(scores)
         newest -= earlier @ (earlier.mT @ newest)
         newest *= divide(1, np.sqrt(newest.mT @ newest))
         earlier = np.concatenate([earlier, newest], axis=-1)

@@ -6,6 +6,7 @@ from numpy.testing import assert_allclose
 from scipy.linalg import block_diag, eigh, null_space
 
 from benchbench.methods import NewSm
+from benchbench.methods.solvers.eigen import smooth
 from tests.methods.helpers import b_splines, interleaved_folds, sample
 
 SIZE = 8
@@ -73,3 +74,13 @@ def test_many_samples_need_no_square_matrix():
     X, Y = sample(n=200_000, points=8, m=2)  # 320 GB as a matrix
     model = NewSm(n_basis=SIZE, random_state=0).fit(X, Y)
     assert np.mean((model.predict(X) - Y) ** 2) == pytest.approx(0.01, rel=0.05)
+
+
+@pytest.mark.parametrize("copies", [0, 5])  # repeated rows make K singular
+def test_tridiagonal_folds_give_the_errors_of_diagonal_ones(copies, monkeypatch):
+    X, Y = sample(p=30, n=41)
+    X, Y = np.concatenate([X, X[:copies]]), np.concatenate([Y, Y[:copies] + 1])
+    model = NewSm(n_basis=6, random_state=0)
+    errors = model.fit(X, Y).cv_errors_
+    monkeypatch.setattr(smooth, "_MANY_SAMPLES", 100)
+    assert_allclose(model.fit(X, Y).cv_errors_, errors, rtol=1e-9)
