@@ -34,7 +34,7 @@ def cases(replicates: int, names: list[str]) -> Iterator[tuple[str, list[str], C
 
 def main(replicates: int, names: list[str]) -> None:
     # For each path: whether it ended early, and its least error over that of the whole path.
-    found = defaultdict(list)
+    found: dict[tuple[str, str], list[tuple[bool, float]]] = defaultdict(list)
     for seed, (kind, methods, X, Y) in enumerate(cases(replicates, names)):
         for name in methods:
             model = make_method(name).set_params(random_state=seed).fit(X, Y)

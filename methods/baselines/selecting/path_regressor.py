@@ -16,11 +16,11 @@ from ...solvers.threads import one_thread
 class PathRegressor(LinearFunctionalRegressor):
     """Cross-validates a path of `n_penalties`, from the empty model down to `min_ratio` of it.
 
-    With the default `min_ratio`, the path goes on for as long as the error keeps falling, and ends
-    early once the error is well past its minimum. The descent stops when no group moves by `tol`
-    times its penalty. Fitted attributes, with a row for each separate fit: `penalties_`,
-    `cv_errors_` (NaN past the end of its path) and the chosen `penalty_`. `support_` marks the
-    curves that any response uses.
+    With the default `min_ratio`, the path goes on for as long as the error keeps falling; with over
+    1,024 columns it ends early once the error is well past its minimum. The descent stops when no
+    group moves by `tol` times its penalty. Fitted attributes, with a row for each separate fit:
+    `penalties_`, `cv_errors_` (NaN past the end of its path) and the chosen `penalty_`. `support_`
+    marks the curves that any response uses.
     """
 
     n_penalties: int

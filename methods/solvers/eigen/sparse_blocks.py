@@ -121,14 +121,14 @@ class Blocks:
     def _matrix(self, curves: Array, k: Array, T: Array, dtype: type) -> Array:
         """K's upper triangle, summed in single precision."""
         if len(curves) > len(self._packed):
-            scales = np.outer(np.sqrt(k), self.shrinkage).astype(dtype)
+            scales: Array = np.outer(np.sqrt(k), self.shrinkage).astype(dtype)
             rows = (self._single[curves] * scales[:, :, None]).reshape(-1, self._n)
             return _with_projection(rows, T)
         slots = self._slots[curves]
         if -1 in slots.tolist():
             self._pack(curves)
             slots = self._slots[curves]
-        K = np.empty((self._n, self._n), dtype)
+        K: Array = np.empty((self._n, self._n), dtype)
         kernels.assemble(self._packed, slots, k.astype(np.float32), T, SLACK, self._total, K)
         return K
 

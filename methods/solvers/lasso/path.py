@@ -16,6 +16,8 @@ from .path_walk import Walk
 _WORTH_GOING_ON = 0.05
 # It ends early once it is this share of its planned steps past the least error, and this far above.
 _STEPS_PAST, _RISE = 0.15, 0.05
+# With no more columns than this the rest is cheap, and on small real sets it may hold a second dip.
+_FEW_COLUMNS = 1024
 
 
 @dataclass(frozen=True)
@@ -70,7 +72,7 @@ def cross_validated_path(
         sweeps, so_far = max(sweeps, made), errors[going, : step + 1]
         for problem in going[so_far.argmin(axis=1) == step]:
             best[problem] = walk.solution(problem)
-        going = going[_goes_on(so_far, settings)]
+        going = going[_goes_on(so_far, X.shape[0] * X.shape[1], settings)]
 
     coefficients = np.zeros((len(Y), *X.shape[:2], Y.shape[1]))
     for problem, (groups, B) in enumerate(best):
@@ -85,10 +87,10 @@ def cross_validated_path(
     )
 
 
-def _goes_on(errors: Array, settings: PathSettings) -> Array:
+def _goes_on(errors: Array, columns: int, settings: PathSettings) -> Array:
     """For each problem, given its errors so far, whether to take another step."""
     steps = errors.shape[1]
-    if not settings.adaptive:
+    if not settings.adaptive or (columns <= _FEW_COLUMNS and steps < settings.n_penalties):
         return np.full(len(errors), steps < settings.n_penalties)
     if steps >= settings.n_penalties:
         return errors[:, -1] < (1 - _WORTH_GOING_ON) * errors[:, max(0, steps - 11)]

@@ -11,7 +11,7 @@ from sklearn.pipeline import make_pipeline
 from sklearn.preprocessing import StandardScaler
 
 from benchbench.methods import FPCAGroupLasso, FPCAGroupSCAD, WLasso, WWLasso
-from benchbench.methods.solvers.lasso import path_screen, path_walk
+from benchbench.methods.solvers.lasso import path, path_screen, path_walk
 from tests.methods.helpers import interleaved_folds, relative_gap, sample
 
 WAVETHRESH = np.loadtxt(Path(__file__).parents[1] / "reference" / "wavelets_16.txt")
@@ -100,12 +100,13 @@ def test_group_penalties_satisfy_their_optimality_conditions(method):
 def test_the_path_goes_on_only_while_the_error_falls():
     clean, noisy = sample(p=4, m=1, n=60, noise=0), sample(p=4, m=1, n=60, noise=1)
     assert WLasso(random_state=0).fit(*clean).penalties_.shape[1] > 100
-    assert WLasso(random_state=0).fit(*noisy).penalties_.shape[1] <= 100
+    assert WLasso(random_state=0).fit(*noisy).penalties_.shape[1] == 100
     assert WLasso(min_ratio=0.01, random_state=0).fit(*clean).penalties_.shape[1] == 100
 
 
 @pytest.mark.parametrize("method", [WLasso, WWLasso, FPCAGroupLasso, FPCAGroupSCAD])
-def test_a_path_that_ends_early_chooses_as_the_whole_path_does(method):
+def test_a_path_that_ends_early_chooses_as_the_whole_path_does(method, monkeypatch):
+    monkeypatch.setattr(path, "_FEW_COLUMNS", 0)
     X, Y = sample(p=12, noise=2)
     early = method(random_state=0).fit(X, Y)
     ratio = (early.penalties_[0, 1] / early.penalties_[0, 0]) ** 99
