@@ -5,8 +5,8 @@ from dataclasses import replace
 
 from benchbench.cli.shared import data_arguments, predictions, training
 from benchbench.cli.shared.arguments import Parser, with_plugin_dir
-from benchbench.cli.shared.terminal import say
 from benchbench.data.options import spelling
+from benchbench.study.terminal import say
 
 
 def main(arguments: list[str]) -> int:

@@ -35,7 +35,8 @@ class FunctionalRegressor(TrainingGrids, RegressorMixin, BaseEstimator):
     takes_gaps = False
     takes_missing_responses = False
 
-    _parts: missing.Parts | None = None
+    # Private names here are long, so that they do not clash with those of a plugin.
+    _response_parts: missing.Parts | None = None
     # Under metadata routing, groups are wanted wherever they are given.
     __metadata_request__fit: ClassVar = {"groups": True}
 
@@ -70,16 +71,16 @@ class FunctionalRegressor(TrainingGrids, RegressorMixin, BaseEstimator):
         """
         curves = as_curves(X) if groups is None else as_curves(X).with_groups(groups)
         Y = checked_responses(y, len(curves))
-        self._forget(had_parts=self._parts is not None or bool(np.isnan(Y).any()))
+        self._forget_last_fit(had_parts=self._response_parts is not None or bool(np.isnan(Y).any()))
         self._remember_grids(X, curves)
         self._response_shape, Y = Y.shape[1:], Y.reshape(len(Y), -1)
         if curves.gaps == "fill" and not self.takes_gaps:
-            self._filler = GapFiller(curves)
-            curves = self._filler.fill(curves)
+            self._gap_filler = GapFiller(curves)
+            curves = self._gap_filler.fill(curves)
         if np.isnan(Y).any() and not self.takes_missing_responses:
-            self._join(missing.fit_parts(self, curves, Y))
+            self._join_parts(missing.fit_parts(self, curves, Y))
         else:
-            self._fit(curves, Y)
+            self._fit_checked(curves, Y)
         return self
 
     def predict(self, X: Any, return_std: bool = False) -> Any:
@@ -88,16 +89,18 @@ class FunctionalRegressor(TrainingGrids, RegressorMixin, BaseEstimator):
         With `return_std`, a method that knows it also gives the SD of a new observation.
         """
         curves = self._on_training_grids(X)
-        predictions = self._like_y(self._predict(curves))
-        return (predictions, self._like_y(self._std(curves))) if return_std else predictions
+        predictions = self._like_y(self._predict_checked(curves))
+        return (predictions, self._like_y(self._std_checked(curves))) if return_std else predictions
 
     def predict_interval(self, X: Any, level: float = 0.95) -> tuple[Array, Array]:
         """The lower and upper limits for a new observation, from a method that knows its error."""
         if not 0 < level < 1:
             raise InputError(f"the level must lie between 0 and 1, such as 0.95, not {level!r}")
         curves = self._on_training_grids(X)
-        if self._parts:
-            limits = missing.joined(self._parts, lambda part: part.predict_interval(curves, level))
+        if self._response_parts:
+            limits = missing.joined(
+                self._response_parts, lambda part: part.predict_interval(curves, level)
+            )
         else:
             limits = np.asarray(self.predict_interval_curves(curves, level))
         return self._like_y(limits[0]), self._like_y(limits[1])
@@ -105,25 +108,25 @@ class FunctionalRegressor(TrainingGrids, RegressorMixin, BaseEstimator):
     def unusual(self, X: Any) -> Array:
         """For each sample, whether the method finds it unlike the training samples."""
         curves = self._on_training_grids(X)
-        if self._parts:
-            return np.any([part.unusual(curves) for _, part in self._parts], axis=0)
+        if self._response_parts:
+            return np.any([part.unusual(curves) for _, part in self._response_parts], axis=0)
         return self.unusual_curves(curves)
 
     def knows_its_error(self) -> bool:
         """Whether `predict_interval` can answer."""
         hooks = ("predict_std_curves", "predict_interval_curves", "predict_interval")
-        return self._has_own_std() or any(map(self._overrides, hooks))
+        return self._has_own_std() or any(map(self._is_overridden, hooks))
 
     def new_curves(self, X: Any) -> Curves:
         """X as `predict_curves` is given it: checked against the training grids, and filled."""
         return self._on_training_grids(X)
 
-    def _overrides(self, name: str) -> bool:
+    def _is_overridden(self, name: str) -> bool:
         return getattr(type(self), name) is not getattr(FunctionalRegressor, name)
 
     def _has_own_std(self) -> bool:
         """Whether a subclass has a `predict` of its own that takes `return_std`."""
-        return self._overrides("predict") and "return_std" in signature(self.predict).parameters
+        return self._is_overridden("predict") and "return_std" in signature(self.predict).parameters
 
     def score(self, X: Any, y: Any, sample_weight: Any = None) -> float:
         """R^2, averaged over the responses, each on the samples that have it."""
@@ -139,19 +142,25 @@ class FunctionalRegressor(TrainingGrids, RegressorMixin, BaseEstimator):
         ]
         return float(np.mean(scores))
 
-    def _forget(self, had_parts: bool) -> None:
+    def _forget_last_fit(self, had_parts: bool) -> None:
         """What an earlier fit learnt must not pass for this one's."""
-        stale = ["_filler", "_parts", "_covariates", "covariate_names_", "covariate_coef_"]
+        stale = [
+            "_gap_filler",
+            "_response_parts",
+            "_covariate_term",
+            "covariate_names_",
+            "covariate_coef_",
+        ]
         if had_parts and hasattr(self, "layout_"):
             stale += [name for name in vars(self) if name.endswith("_")]
         for name in stale:
             self.__dict__.pop(name, None)
 
-    def _fit(self, curves: Curves, Y: Array) -> None:
+    def _fit_checked(self, curves: Curves, Y: Array) -> None:
         self.fit_curves(curves, Y)
 
-    def _join(self, parts: missing.Parts) -> None:
-        self._parts = self.parts_ = parts
+    def _join_parts(self, parts: missing.Parts) -> None:
+        self._response_parts = self.parts_ = parts
         for name in missing.JOINED_ATTRIBUTES:
             value = missing.joined_attribute(
                 parts, name, lambda part, key: getattr(part, key, None)
@@ -159,17 +168,17 @@ class FunctionalRegressor(TrainingGrids, RegressorMixin, BaseEstimator):
             if value is not None and not hasattr(type(self), name):
                 setattr(self, name, value)
 
-    def _predict(self, curves: Curves) -> Array:
-        if self._parts:
-            return missing.joined(self._parts, lambda part: part.predict(curves))
-        return self._shaped(self.predict_curves(curves), len(curves))
+    def _predict_checked(self, curves: Curves) -> Array:
+        if self._response_parts:
+            return missing.joined(self._response_parts, lambda part: part.predict(curves))
+        return self._as_predictions(self.predict_curves(curves), len(curves))
 
-    def _std(self, curves: Curves) -> Array:
-        if self._parts:
-            return missing.joined(self._parts, lambda part: part.predict(curves, True)[1])
-        return self._shaped(self.predict_std_curves(curves), len(curves))
+    def _std_checked(self, curves: Curves) -> Array:
+        if self._response_parts:
+            return missing.joined(self._response_parts, lambda part: part.predict(curves, True)[1])
+        return self._as_predictions(self.predict_std_curves(curves), len(curves))
 
-    def _shaped(self, values: Any, n_samples: int) -> Array:
+    def _as_predictions(self, values: Any, n_samples: int) -> Array:
         shape, expected = np.shape(values), (n_samples, int(np.prod(self._response_shape)))
         if [size for size in shape if size != 1] != [size for size in expected if size != 1]:
             raise InputError(
@@ -210,7 +219,7 @@ class LinearFunctionalRegressor(FunctionalRegressor):
     columns. `fit_curves` need not know of them: it is given data from which they are projected out.
     """
 
-    _covariates: CovariateTerm | None = None
+    _covariate_term: CovariateTerm | None = None
 
     def set_coefficients(self, curves: Curves, Y: Array, functions: Array) -> None:
         """Store b, given as (all points, responses), and the intercept that centres the fit."""
@@ -223,7 +232,7 @@ class LinearFunctionalRegressor(FunctionalRegressor):
     def predict_curves(self, curves: Curves) -> Array:
         return curves.matrix @ np.atleast_2d(self.coef_).T + self.intercept_
 
-    def _fit(self, curves: Curves, Y: Array) -> None:
+    def _fit_checked(self, curves: Curves, Y: Array) -> None:
         if curves.covariates is None or self.takes_covariates:
             return self.fit_curves(curves, Y)
         encoding = Encoding(curves.covariates)
@@ -236,18 +245,18 @@ class LinearFunctionalRegressor(FunctionalRegressor):
                 stacklevel=3,
             )
         self.fit_curves(*partialling.without(curves, Y))
-        slopes = partialling.slopes(Y - self._predict(curves))
+        slopes = partialling.slopes(Y - self._predict_checked(curves))
         self.covariate_names_ = encoding.names
         self.covariate_coef_ = slopes.T.reshape(*self._response_shape, Z.shape[1])
         before, shift = self.predict_curves(curves[:1]), partialling.centre @ slopes
         if "intercept_" in vars(self):
             self.intercept_ = self.intercept_ - shift.reshape(self._response_shape)[()]
-        self._covariates = CovariateTerm(encoding, partialling, curves)
+        self._covariate_term = CovariateTerm(encoding, partialling, curves)
         if np.array_equal(before, self.predict_curves(curves[:1])):
-            self._covariates.offset = -shift
+            self._covariate_term.offset = -shift
 
-    def _join(self, parts: missing.Parts) -> None:
-        super()._join(parts)
+    def _join_parts(self, parts: missing.Parts) -> None:
+        super()._join_parts(parts)
         shape, first = self._response_shape, parts[0][1]
         if hasattr(first, "coef_"):
             self.coef_ = missing.joined(parts, lambda part: part.coef_, 0).reshape(*shape, -1)
@@ -258,16 +267,16 @@ class LinearFunctionalRegressor(FunctionalRegressor):
             self.covariate_names_ = names[0]
             self.covariate_coef_ = slopes.reshape(*shape, len(names[0]))
 
-    def _predict(self, curves: Curves) -> Array:
-        predictions, term = super()._predict(curves), self._covariates
+    def _predict_checked(self, curves: Curves) -> Array:
+        predictions, term = super()._predict_checked(curves), self._covariate_term
         if term is None:
             return predictions
         effects = term.encoding.matrix(curves) @ np.atleast_2d(self.covariate_coef_).T
         return predictions + effects + term.offset
 
-    def _std(self, curves: Curves) -> Array:
-        if (term := self._covariates) is None:
-            return super()._std(curves)
+    def _std_checked(self, curves: Curves) -> Array:
+        if (term := self._covariate_term) is None:
+            return super()._std_checked(curves)
         Z = term.encoding.matrix(curves) - term.centre
         spreads = self.predict_std_curves(curves.with_matrix(curves.matrix - Z @ term.curve_slopes))
         leverages = np.sum((Z @ term.whitening) ** 2, axis=1, keepdims=True)

@@ -13,7 +13,7 @@ from benchbench.plugins import adapter
 from benchbench.preprocessing import Preprocessed
 
 _LINEAR_STATE = (
-    *("layout_", "n_features_in_", "_response_shape", "_filler", "_covariates"),
+    *("layout_", "n_features_in_", "_response_shape", "_gap_filler", "_covariate_term"),
     *("coef_", "intercept_", "covariate_names_", "covariate_coef_"),
 )
 
@@ -118,7 +118,7 @@ class Fit:
 
 
 def _leaves(model: Any, responses: Array) -> list[tuple[Array, Any]]:
-    if parts := getattr(model, "parts_", None):
+    if parts := getattr(model, "_response_parts", None):
         return [leaf for columns, part in parts for leaf in _leaves(part, responses[columns])]
     if isinstance(model, Adapted) and model.encoding_ is None:
         return _leaves(model.model_, responses)
@@ -134,7 +134,7 @@ def _plain(model: Any) -> PlainCoefficients:
 
 
 def _distilled(model: Any, linear: bool) -> Any:
-    parts = getattr(model, "parts_", None)
+    parts = getattr(model, "_response_parts", None)
     kept: Any
     if isinstance(model, Wrapper):
         kept = copy.copy(model)
@@ -154,5 +154,7 @@ def _distilled(model: Any, linear: bool) -> Any:
     else:
         kept = copy.copy(model)
     if parts:
-        kept._parts = kept.parts_ = [(rows, _distilled(part, linear)) for rows, part in parts]
+        kept._response_parts = kept.parts_ = [
+            (rows, _distilled(part, linear)) for rows, part in parts
+        ]
     return kept

@@ -134,7 +134,7 @@ def _on_given_curves(pipeline: Any, values: Any) -> Array | None:
 def _parts(model: Any) -> Parts | None:
     if isinstance(model, MultiOutputRegressor):
         return [(np.array([k]), part) for k, part in enumerate(model.estimators_)]
-    return getattr(model, "parts_", None) if isinstance(model, FunctionalRegressor) else None
+    return getattr(model, "_response_parts", None)
 
 
 def _inner(model: Any) -> Any:

@@ -60,11 +60,11 @@ class Preprocessed(wrappers.Wrapper):
 
     def predict_curves(self, curves: Curves) -> Array:
         found = wrappers.predict(self.model_, self.inner_input(curves))
-        return self.outer_output(self._shaped(found, len(curves)))
+        return self.outer_output(self._as_predictions(found, len(curves)))
 
     def predict_std_curves(self, curves: Curves) -> Array:
         found = wrappers.predict(self.model_, self.inner_input(curves), return_std=True)
-        centre, spread = (self._shaped(values, len(curves)) for values in found)
+        centre, spread = (self._as_predictions(values, len(curves)) for values in found)
         return (self.outer_output(centre + spread) - self.outer_output(centre - spread)) / 2
 
     def predict_interval_curves(self, curves: Curves, level: float) -> tuple[Array, Array]:

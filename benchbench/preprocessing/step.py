@@ -43,8 +43,8 @@ class CurveStep(TrainingGrids, TransformerMixin, BaseEstimator):
             curves = curves.with_matrix(curves.matrix)
             curves.gaps = "fill"
         self._remember_grids(X, curves)
-        self._filler = GapFiller(curves) if curves.gaps == "fill" else None
-        self.fit_curves(curves if self._filler is None else self._filler.fill(curves), y)
+        self._gap_filler = GapFiller(curves) if curves.gaps == "fill" else None
+        self.fit_curves(curves if self._gap_filler is None else self._gap_filler.fill(curves), y)
         return self
 
     def fit_curves(self, curves: Curves, y: Any) -> None:

@@ -11,10 +11,10 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from benchbench.cli.shared import data_arguments
-from benchbench.cli.shared.terminal import say
 from benchbench.core.errors import InputError
 from benchbench.report.tables.spreadsheet import spreadsheet_cell, write_csv
 from benchbench.report.text import one_line
+from benchbench.study.terminal import say
 
 if TYPE_CHECKING:
     from benchbench.core.curves import Array

@@ -10,11 +10,11 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from benchbench.cli.shared.data_arguments import add_reading, reading_options, tell
-from benchbench.cli.shared.terminal import say, with_progress
 from benchbench.core.errors import InputError
 from benchbench.plugins.hooks import Method
 from benchbench.plugins.registry import Registry, one_line
 from benchbench.report import text
+from benchbench.study.terminal import say, with_progress
 
 if TYPE_CHECKING:
     from benchbench.data.dataset.assembly import Dataset

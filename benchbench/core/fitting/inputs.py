@@ -51,7 +51,7 @@ class TrainingGrids:
     """Remembers the grids that an estimator was fitted on, and holds new curves to them."""
 
     # For estimators pickled before there were gaps.
-    _filler: Any = None
+    _gap_filler: Any = None
 
     def _remember_grids(self, X: Any, curves: Curves) -> None:
         self.layout_ = curves.with_matrix(np.empty((0, curves.shape[1])))
@@ -89,7 +89,7 @@ class TrainingGrids:
             )
         new = layout.with_matrix(curves.matrix)
         new.groups, new.covariates = curves.groups, curves.covariates
-        return new if self._filler is None else self._filler.fill(new)
+        return new if self._gap_filler is None else self._gap_filler.fill(new)
 
 
 def _refuse_other_grids(curves: Curves, layout: Curves) -> None:

@@ -115,3 +115,13 @@ def test_a_refit_without_covariates_forgets_them():
     model = PlainRidge().fit(Curves(X, covariates=table), Y).fit(X, Y)
     assert not hasattr(model, "covariate_coef_")
     assert_allclose(model.predict(X), PlainRidge().fit(X, Y).predict(X))
+
+
+def test_a_plugins_private_names_are_its_own():
+    class Private(PlainRidge):
+        _fit = _predict = _std = _parts = _covariates = _filler = parts_ = "the plugin's"
+
+    X, table, _, Y = problem()
+    curves = Curves(X, covariates=table)
+    expected = PlainRidge().fit(curves, Y).predict(curves)
+    assert_allclose(Private().fit(curves, Y).predict(curves), expected)
