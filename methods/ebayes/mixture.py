@@ -1,15 +1,15 @@
 """A posterior that averages over several priors, and the moments that it gives."""
 
 from collections.abc import Iterator, Sequence
-from functools import partial
 
 import numpy as np
+from scipy.linalg.blas import dgemm
 from scipy.sparse import issparse
 
 from benchbench.core.curves import Array
 
 from .likelihood import Fit, Targets, normalise
-from .priors import Predictors, Prior
+from .priors import Predictors, Prior, Term
 
 # Linear functionals of the feature coefficients, a piece at a time: their rows in the result,
 # their squared norms, and their coordinates on the fit's eigenvectors.
@@ -50,10 +50,10 @@ class Mixture:
         return (self.weights[:, None] * residuals).sum(axis=0) @ self.loadings
 
     def moments(
-        self, predictors: Predictors, counts: Array | None, new: Array | None
+        self, predictors: Predictors, counts: Array | None, new: "NewSamples | None"
     ) -> tuple[Array, Array]:
         """Mean and variance of the coefficient functions, or of the signal of `new` samples."""
-        functionals = _points if new is None else partial(_samples, new)
+        functionals = _points if new is None else new.functionals
         size = predictors.matrix.shape[1] if new is None else len(new)
         mean, square = np.zeros((2, size, len(self.loadings)))
         for prior, fit, weight in zip(self.priors, self.fits, self.weights, strict=True):
@@ -63,7 +63,7 @@ class Mixture:
             for rows, norms, coordinates in functionals(predictors, prior, dual):
                 own = coordinates @ coefficients
                 coordinates *= coordinates
-                unseen = np.maximum(norms - coordinates.sum(axis=1), 0)
+                unseen = np.maximum(norms - coordinates @ np.ones(len(along)), 0)
                 mean[rows] += weight * own
                 square[rows] += weight * (own**2 + coordinates @ along + unseen[:, None] * across)
         return mean @ self.loadings, np.maximum(square - mean**2, 0) @ self.loadings**2
@@ -80,10 +80,33 @@ def _points(predictors: Predictors, prior: Prior, dual: Array) -> Functionals:
         yield predictors.columns(term), norms, coordinates.reshape(len(norms), -1)
 
 
-def _samples(new: Array, predictors: Predictors, prior: Prior, dual: Array) -> Functionals:
-    norms, coordinates = np.zeros(len(new)), np.zeros((len(new), dual.shape[1]))
-    for term in prior:
-        features = predictors.features(term, new)
-        norms += (features**2).sum(axis=1)
-        coordinates += features @ (predictors.features(term).T @ dual)
-    yield slice(None), norms, coordinates
+class NewSamples:
+    """Standardised samples, with their features under each kernel computed once for all priors."""
+
+    def __init__(self, predictors: Predictors, matrix: Array) -> None:
+        self.predictors, self.matrix = predictors, matrix
+        self._known: dict[Term, tuple[Array, Array, Array]] = {}
+
+    def __len__(self) -> int:
+        return len(self.matrix)
+
+    def functionals(self, predictors: Predictors, prior: Prior, dual: Array) -> Functionals:
+        norms, coordinates = np.zeros(len(self)), np.zeros((len(self), dual.shape[1]))
+        for term in prior:
+            if term.stop - term.start == 1 and np.ndim(term.weight) == 0:
+                plain, weight = term._replace(weight=1.0), term.weight
+                if plain not in self._known:
+                    self._known[plain] = self._features(plain)
+                new, squares, training = self._known[plain]
+            else:  # too large to keep, and seldom met again
+                (new, squares, training), weight = self._features(term), 1.0
+            norms += weight * squares
+            # Adds in place, which matters for the hundreds of terms of the sampled sets.
+            directions = training.T @ dual
+            if directions.size:
+                dgemm(weight, directions.T, new.T, 1.0, coordinates.T, overwrite_c=True)
+        yield slice(None), norms, coordinates
+
+    def _features(self, term: Term) -> tuple[Array, Array, Array]:
+        new = self.predictors.features(term, self.matrix)
+        return new, np.einsum("ij,ij->i", new, new), self.predictors.features(term)

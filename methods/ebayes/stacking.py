@@ -6,6 +6,7 @@ from scipy.optimize import nnls
 from benchbench.core.curves import Array
 
 from .candidates import Candidate
+from .mixture import NewSamples
 from .priors import Predictors
 
 
@@ -32,10 +33,11 @@ class Stack:
     def moments(self, new: Array | None = None) -> tuple[Array, Array]:
         """Mean and variance of the coefficient functions, or of the signal of `new` samples."""
         mean = square = np.zeros(1)
+        samples = None if new is None else NewSamples(self.predictors, new)
         for parts, weights in self.used:
             own = variance = np.zeros(1)
             for part in parts:
-                part_mean, part_variance = part.moments(self.predictors, self.counts, new)
+                part_mean, part_variance = part.moments(self.predictors, self.counts, samples)
                 own, variance = own + part_mean, variance + part_variance
             mean, square = mean + weights * own, square + weights * (own**2 + variance)
         return mean, np.maximum(square - mean**2, 0)

@@ -27,10 +27,12 @@ class Selection(NamedTuple):
 class ForwardSplines(LinearFunctionalRegressor):
     """Adds the curve that lowers the residuals most, and keeps the step with the least extended BIC
 
-        n sum_r log RSS_r + m c log n + 2 gamma log C(p, k)
+        n sum_r log RSS_r - m n log(1 - c / n) log n + 2 gamma log C(p, k)
 
     (Chen and Chen 2008), for m responses and k of the p curves, with c coefficients for each
-    response. It also chooses `n_basis_`, the number of cubic B-splines, and keeps c within n / 2.
+    response. The middle term is BIC's m c log n while c is small, and keeps pace with what chance
+    explains when it is not. The criterion also chooses `n_basis_`, the number of cubic B-splines;
+    c stays within n / 2.
     `order_` lists the chosen curves as they entered, and `support_` marks them.
 
     >>> rng = np.random.default_rng(0)
@@ -89,7 +91,8 @@ def select(integrals: Array, responses: Array, gamma: float) -> Selection:
         ranks = np.sum(values > floors, axis=1)
         explained = np.sum((roots.mT @ (integrals.mT @ residuals)) ** 2, axis=1)
         squares = np.maximum(np.sum(residuals**2, axis=0) - explained, 0) + exact
-        criteria = n * np.log(squares).sum(axis=1) + m * (used + ranks) * np.log(n)
+        sizes = np.minimum(used + ranks, n / 2)
+        criteria = n * np.log(squares).sum(axis=1) - m * n * np.log1p(-sizes / n) * np.log(n)
         criteria[(ranks == 0) | (used + ranks > n / 2)] = np.inf
         j = int(criteria.argmin())
         if np.isinf(criteria[j]):

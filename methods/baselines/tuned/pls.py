@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 
 from benchbench.core.curves import Array, Curves
+from benchbench.core.fitting.partialling import Partialling
 
 from ... import tuning
 from ...solvers.spectral_fit import pls_duals
@@ -29,11 +30,13 @@ class TunedPLS(TunedRegressor):
         return [Candidate(view) for view in usual_views(curves, (False,))]
 
     def _solve(self, kernel: Kernel, points: Array, rows: Rows, Y: Array) -> Solution:
-        grouped = Curves(np.arange(len(Y))[:, None], groups=rows.labels)
+        grouped, responses = Curves(points, groups=rows.labels), Y
+        if rows.basis.shape[1] > 1:
+            grouped, responses = Partialling(rows.fixed[:, 1:]).without(grouped, Y)
         folds = tuning.baseline_folds(grouped, None, self._fold_seed)
         rank = min(min(len(train) for train, _ in folds) - len(rows.basis.T), points.shape[1])
         counts = tuning.component_counts(None, self.max_components, rank)
-        features, responses = Features(rows.beyond_fixed(points)), rows.beyond_fixed(Y)
+        features = Features(grouped.matrix)
         errors = np.zeros((Y.shape[1], len(counts)))
         for fold in folds:
             spectrum = features.spectrum(responses, fold)

@@ -19,7 +19,7 @@ class Gaussian(NamedTuple):
 
     width: float
 
-    def __call__(self, squares: Array, products: Array) -> Array:
+    def __call__(self, squares: Array) -> Array:
         return np.exp(squares / (-2 * self.width))
 
 
@@ -45,7 +45,7 @@ class TunedRidge(TunedRegressor):
         path = RidgePath(kernel, points, rows)
         penalties = path.penalties(_RATIOS)
         left = path.left(penalties)
-        errors = np.mean(path.held_out(left, Y)[0] ** 2, axis=1)
+        errors = np.mean(path.held_out(left, Y) ** 2, axis=1)
         best = errors.argmin(axis=0)
         return Solution(errors.min(axis=0), penalties[best], *path.solve(left[:, best], Y))
 

@@ -5,8 +5,7 @@ l are R y, where R = U diag(l / (d + l)) U'. A group g that is left out has the 
 R[g, g]^-1 (R y)[g], so no fold is ever refitted.
 """
 
-from collections.abc import Callable
-from typing import NamedTuple
+from typing import NamedTuple, Protocol
 
 import numpy as np
 from scipy.linalg import orth
@@ -16,8 +15,17 @@ from benchbench.core.folds import units
 
 # With more samples than this, the kernel is approximated from as many of them (Nystrom).
 MAX_ANCHORS = 2000
-# A function of squared distances and inner products; None is the linear kernel.
-Kernel = Callable[[Array, Array], Array] | None
+# Fewer are used where samples times anchors would exceed this.
+_MAX_CELLS = 20_000_000
+
+
+class Radial(Protocol):
+    def __call__(self, squares: Array, /) -> Array:
+        """The kernel at these squared distances."""
+
+
+# None is the linear kernel.
+Kernel = Radial | None
 
 
 class Rows(NamedTuple):
@@ -30,6 +38,8 @@ class Rows(NamedTuple):
     labels: Array
     # For each size of group above one, the groups' samples as (groups, size).
     groups: list[Array]
+    # True where a sample's group alone decides a fixed column, such as that of a rare category.
+    alone: Array
 
     @classmethod
     def of(cls, curves: Curves, covariates: Array) -> "Rows":
@@ -45,7 +55,11 @@ class Rows(NamedTuple):
         sizes = np.bincount(labels)[labels[order]]
         groups = [order[sizes == size].reshape(-1, size) for size in np.unique(sizes[sizes > 1])]
         fixed = np.column_stack([np.ones(len(labels)), covariates])
-        return cls(fixed, orth(fixed, rcond=1e-9), labels, groups)
+        basis = orth(fixed, rcond=1e-9)
+        leverage = (basis**2).sum(axis=1)
+        for rows in groups:
+            leverage[rows] = np.linalg.eigvalsh(basis[rows].mT @ basis[rows])[:, -1:]
+        return cls(fixed, basis, labels, groups, leverage > 1 - 1e-8)
 
     def beyond_fixed(self, values: Array) -> Array:
         return values - self.basis @ (self.basis.T @ values)
@@ -61,13 +75,16 @@ class Rows(NamedTuple):
 def evaluate(kernel: Kernel, points: Array, anchors: Array) -> Array:
     """The kernel between each point and each anchor."""
     products = points @ anchors.T
-    norms = [np.einsum("ij,ij->i", part, part) for part in (points, anchors)]
-    squares = np.maximum(norms[0][:, None] + norms[1] - 2 * products, 0)
-    return products if kernel is None else kernel(squares, products)
+    if kernel is None:
+        return products
+    products *= -2
+    products += np.einsum("ij,ij->i", points, points)[:, None]
+    products += np.einsum("ij,ij->i", anchors, anchors)
+    return kernel(np.maximum(products, 0, out=products))
 
 
 def anchor_rows(n: int) -> Array:
-    return np.linspace(0, n - 1, min(n, MAX_ANCHORS)).astype(int)
+    return np.linspace(0, n - 1, min(n, MAX_ANCHORS, _MAX_CELLS // max(n, 1) + 100)).astype(int)
 
 
 class RidgePath:
@@ -115,8 +132,8 @@ class RidgePath:
             return np.zeros_like(Y)
         return self.rows.beyond_fixed(Y) - self.vectors @ (self.vectors.T @ Y)
 
-    def held_out(self, left: Array, Y: Array) -> tuple[Array, Array]:
-        """Held-out errors as (fits, samples, responses), and R's diagonal as (fits, samples).
+    def held_out(self, left: Array, Y: Array) -> Array:
+        """Held-out errors as (fits, samples, responses).
 
         `left` is (rank, fits). Y is (samples, responses), or (fits, samples, responses).
         """
@@ -129,6 +146,9 @@ class RidgePath:
             diagonal += np.maximum(1 - (basis**2).sum(axis=1) - squares.sum(axis=1), 0)
         errors = residuals / diagonal[:, :, None]
         for rows in self.rows.groups:
+            if not self._complete and rows.shape[1] > U.shape[1]:
+                errors[:, rows] = self._large_groups(rows, left, residuals[:, rows])
+                continue
             own, rest = U[rows], 1e-13 * np.eye(rows.shape[1])
             if not self._complete:
                 rest = rest + np.eye(len(rest)) - own @ own.mT - basis[rows] @ basis[rows].mT
@@ -137,16 +157,16 @@ class RidgePath:
                 fits = slice(start, start + step)
                 blocks = (own * left.T[fits, None, None, :]) @ own.mT + rest
                 errors[fits, rows] = np.linalg.solve(blocks, residuals[fits, rows])
-        # A sample that alone decides a fixed column, such as a rare category, cannot be judged.
-        return np.where(self._alone()[:, None], 0, errors), diagonal
+        return np.where(self.rows.alone[:, None], 0, errors)  # these cannot be judged
 
-    def _alone(self) -> Array:
-        basis = self.rows.basis
-        leverage = (basis**2).sum(axis=1)
-        if basis.shape[1] > 1:
-            for rows in self.rows.groups:
-                leverage[rows] = np.linalg.eigvalsh(basis[rows].mT @ basis[rows])[:, -1:]
-        return leverage > 1 - 1e-8
+    def _large_groups(self, rows: Array, left: Array, residuals: Array) -> Array:
+        """By Woodbury's identity, for groups with more samples than the kernel has directions."""
+        errors = np.empty_like(residuals)
+        for k, kept in enumerate(1 - left.T):
+            root = np.dstack([self.rows.basis[rows], self.vectors[rows] * np.sqrt(kept)])
+            inner = (1 + 1e-13) * np.eye(root.shape[2]) - root.mT @ root
+            errors[k] = residuals[k] + root @ np.linalg.solve(inner, root.mT @ residuals[k])
+        return errors
 
     def solve(self, left: Array, Y: Array) -> tuple[Array, Array]:
         """The coefficients of the kernel and of the fixed columns; `left` is (rank, responses).

@@ -4,10 +4,12 @@ from dataclasses import dataclass
 from typing import Any, Self
 
 import numpy as np
-from sklearn.ensemble import ExtraTreesRegressor
+from sklearn import config_context
+from sklearn.tree import ExtraTreeRegressor
 
 from benchbench.core.covariates import Encoding
 from benchbench.core.curves import Array, Curves
+from benchbench.core.errors import InputError
 from benchbench.core.estimator import FunctionalRegressor
 from benchbench.core.scaling import response_scales
 
@@ -38,8 +40,12 @@ class Forest:
         standard = np.round((y - centre) / scale * 2**20) / 2**20
         width = table.shape[1]
         options.setdefault("max_features", min(width, max(25, width // 10), _MAX_FEATURES))
-        forest = ExtraTreesRegressor(n_trees, random_state=seed, **options)
-        trees = [tree.tree_ for tree in forest.fit(table, standard).estimators_]
+        # The trees of ExtraTreesRegressor, without the checks that take longer than a small tree.
+        tree, rng, trees = ExtraTreeRegressor(**options), np.random.RandomState(seed), []
+        with config_context(skip_parameter_validation=True):
+            for _ in range(n_trees):
+                tree.random_state = rng.randint(2**31 - 1)
+                trees.append(tree.fit(table, standard, check_input=False).tree_)
         sizes = np.array([tree.node_count for tree in trees])
         roots = np.cumsum(sizes) - sizes
         children = np.hstack([[tree.children_left, tree.children_right] for tree in trees])
@@ -55,11 +61,12 @@ class Forest:
     def __call__(self, table: Array) -> Array:
         """Each tree's predictions, as (trees, samples)."""
         nodes, samples = np.repeat(self.roots[:, None], len(table), axis=1), np.arange(len(table))
-        while True:
+        for _ in self.values:  # no path is longer, unless a saved file was tampered with
             right = table[samples, self.columns[nodes]] > self.thresholds[nodes]
             nodes, before = self.children[right.astype(np.intp), nodes], nodes
             if np.array_equal(nodes, before):
                 return self.values[nodes]
+        raise InputError("a tree of this model has a cycle; fit the model again")
 
 
 @dataclass(frozen=True, eq=False)

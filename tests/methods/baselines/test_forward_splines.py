@@ -20,7 +20,8 @@ def test_it_is_the_plain_forward_search(m, noise):
         design = np.column_stack([np.ones(70), *(integrals[:, j] for j in chosen)])
         fitted = design @ np.linalg.lstsq(design[:n], Y[:n])[0]
         squares, k = np.sum((fitted - Y)[:n] ** 2, axis=0), len(chosen)
-        ebic = n * np.log(squares).sum() + m * 5 * k * np.log(n) + 2 * np.log(comb(7, k))
+        ebic = n * np.log(squares).sum() + 2 * np.log(comb(7, k))
+        ebic -= m * n * np.log(1 - 5 * k / n) * np.log(n)
         return ebic, chosen, fitted[n:]
 
     steps = [refit([])]

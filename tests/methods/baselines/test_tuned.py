@@ -43,7 +43,7 @@ def kriging(K, fixed, Y, penalty, train, test):
 
 @pytest.mark.parametrize(
     ("width", "kernel", "anchors"),
-    [(5, None, 99), (60, None, 99), (5, Gaussian(3), 99), (5, Gaussian(3), 12), (60, None, 12)],
+    [(3, None, 99), (60, None, 99), (5, Gaussian(3), 99), (5, Gaussian(3), 12), (60, None, 12)],
 )
 def test_held_out_errors_and_predictions_are_those_of_refits(width, kernel, anchors, monkeypatch):
     monkeypatch.setattr(ridge_path, "MAX_ANCHORS", anchors)
@@ -55,7 +55,7 @@ def test_held_out_errors_and_predictions_are_those_of_refits(width, kernel, anch
     labels = np.r_[np.arange(8), 8 + np.arange(10) // 2, 20 + np.arange(12) // 4]
     path = RidgePath(kernel, points[:n], Rows.labelled(labels, Z[:n]))
     left = path.left(np.array([0.3, 0.3]))
-    errors = path.held_out(left, Y[:n])[0][0]
+    errors = path.held_out(left, Y[:n])[0]
     for train, held in LeaveOneGroupOut().split(labels, groups=labels):
         assert_allclose(errors[held], Y[held] - kriging(K, fixed, Y, 0.3, train, held), atol=1e-7)
     coefficients, offsets = path.solve(left, Y[:n])
