@@ -10,6 +10,9 @@ _SELECTOR = {"linear": True, "selects_curves": True}
 _ONE_CURVE = {"linear": True, "many_curves": False}
 # By package: name, module and class, description, abilities.
 _CATALOGUE: dict[str, list[tuple[str, str, str, dict[str, Any]]]] = {
+    "auto": [
+        ("auto", "estimator:Auto", "A blend of many models and views", {"selects_curves": True}),
+    ],
     "ebayes": [
         ("ebayes", "estimator:EBayes", "Empirical Bayes with Gaussian-process priors", _SELECTOR),
     ],

@@ -1,1 +1,5 @@
-"""auto: a blend of models that needs no tuning."""
+"""A blend of many models of the curves, weighted by held-out error. See docs/auto.md."""
+
+from .estimator import Auto
+
+__all__ = ["Auto"]
