@@ -58,6 +58,11 @@ def test_damage_within_a_scan_is_no_setting(tmp_path, good, bad):
     h.assert_refused(tmp_path, "S03.txt")
 
 
+def test_a_bad_first_value_is_no_header(tmp_path):
+    rows = [("nm", "A"), (1098, "#DIV/0!"), *zip(h.GRID, h.X[0], strict=True)]
+    h.assert_refused(h.save(tmp_path / "a.csv", rows), "row 2.*not a number", responses=[])
+
+
 def test_where_two_detectors_overlap(tmp_path):
     grid = np.r_[np.arange(1000, 1060, 2), 1055, 1058, np.arange(1062, 1100, 4)]
     values = np.arange(h.N)[:, None] + np.arange(len(grid))

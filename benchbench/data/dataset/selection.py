@@ -40,7 +40,8 @@ def select_curves(parts: list[Part], options: ReadOptions, keep_doubtful: bool) 
         )
     chosen: set[int] = set()
     for name in options.names("curves"):
-        matches = find(name, names) or find(name, owners)
+        # R prints the columns of a matrix `tract` as tract.tract_1, ...
+        matches = find(name, names) or find(name, owners) or find(name, [f"{n}.{n}" for n in names])
         if not matches and not is_range(name):
             raise unknown("curve", name, names)
         chosen.update(matches)

@@ -113,7 +113,8 @@ def _layout(table: Table, lead: int, name: str, context: Context) -> str | None:
     chosen = None if options.axis_order() else options.choice("layout")
     others = table.headers[lead + 1 :]
     values_first = lead == 1 and not others and table.is_numeric(0)
-    if values_first and (context.predicting or context.knows([name])):
+    alone = context.n_tables == 1 and not describes(table, options)
+    if values_first and (context.predicting or alone or context.knows([name])):
         return "files"
     if not table.has_header and _is_bare_scan(table, lead, name, context):
         return "files"

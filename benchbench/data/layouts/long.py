@@ -22,7 +22,7 @@ from benchbench.data.options import ReadOptions
 from benchbench.data.tables.headers import find, is_axis_header, is_id_header, is_unnamed, positions
 from benchbench.data.tables.table import Table, listing
 
-_BLANKS = ("", "NA", "NaN", "nan")
+_BLANKS = ("", "NA", "NaN", "nan", "n/a")
 
 
 class NotLong(InputError):

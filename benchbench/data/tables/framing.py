@@ -117,6 +117,14 @@ def _find_header(
     is_data = (n_numbers > n_text) & (2 * n_numbers >= np.median(n_numbers[len(top) // 2 :]))
     is_label = (n_text >= n_numbers) & (2 * (n_text + n_numbers) >= len(numeric)) & (n_text > 0)
     first = int(np.argmax(is_data))
+    while (
+        first > 1
+        and numeric[0] == 0
+        and is_label[: first - 1].any()
+        and len(top) > first + 5
+        and is_monotone(values[first - 1 :, 0])
+    ):
+        first -= 1  # a point of the grid with a bad value is no header
     corner = top[first - 1, 0] if first else ""
     if is_id_header(corner) or is_axis_header(corner):  # sample ids, of which many are numbers
         is_label[first - 1] |= 2 * (n_text + n_numbers)[first - 1] >= len(numeric)
