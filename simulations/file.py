@@ -27,7 +27,7 @@ class _Source:
 
 @dataclass(frozen=True, kw_only=True)
 class File(HeldOut, ReadOptions, _Source):
-    """`path` names files, folders or patterns; docs/data.md describes the other keys."""
+    """`path` names files, folders or patterns; docs/reference/data.md describes the other keys."""
 
     def __post_init__(self) -> None:
         HeldOut.__post_init__(self)

@@ -1,4 +1,4 @@
-"""Saved models: arrays and one JSON text in an .npz file, described in docs/models.md."""
+"""Saved models: arrays and one JSON text in an .npz file, described in docs/reference/models.md."""
 
 import json
 import os

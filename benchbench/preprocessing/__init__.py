@@ -1,4 +1,4 @@
-"""Steps on curves and on responses, as scikit-learn transformers. See docs/preprocessing.md."""
+"""Steps on curves and on responses, as transformers. See docs/reference/preprocessing.md."""
 
 from benchbench.preprocessing.any_transformer import EachCurve
 from benchbench.preprocessing.corrections import MSC, SNV, Baseline, Detrend

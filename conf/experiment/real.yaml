@@ -1,5 +1,5 @@
 # @package _global_
-# The leaderboard: every method that suits a set, on 10 fixed splits. See docs/leaderboard.md.
+# The leaderboard: every method that suits a set, on 10 fixed splits. See docs/background/leaderboard.md.
 replicates: 10
 scenarios:
   real:

@@ -1,4 +1,4 @@
-"""A blend of many models of the curves, weighted by held-out error. See docs/auto.md."""
+"""A blend of many models of the curves, weighted by held-out error. See docs/background/auto.md."""
 
 from .estimator import Auto
 

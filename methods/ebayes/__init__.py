@@ -1,4 +1,4 @@
-"""Empirical Bayes regression on curves. docs/ebayes.md writes out the model."""
+"""Empirical Bayes regression on curves. docs/background/ebayes.md writes out the model."""
 
 from .estimator import EBayes
 

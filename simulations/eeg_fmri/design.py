@@ -35,7 +35,7 @@ class _Prepared:
 
 @dataclass(frozen=True, kw_only=True)
 class EegFmri(HeldOut):
-    """`path` is a table with the columns `eeg` and `bold`; docs/eeg_fmri.md has the other keys."""
+    """`path` is a table with the columns `eeg` and `bold`; see docs/how-to/eeg_fmri.md."""
 
     path: str | None = None
     atlas_path: str | None = None

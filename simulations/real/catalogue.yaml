@@ -1,4 +1,4 @@
-# The public data sets. docs/datasets.md describes them.
+# The public data sets. docs/reference/datasets.md describes them.
 #
 # source     OWNER/REPOSITORY/COMMIT on GitHub; `files` gives each path there with its SHA-256
 # derived    how this project defined the response

@@ -32,7 +32,9 @@ def has_launcher(name):
 @pytest.mark.parametrize("page", ["plugins.md", "studies.md"])
 def test_the_examples_run(here, page):  # noqa: F811
     rows = []
-    for unfitted, language, text in BLOCK.findall((ROOT / "docs" / page).read_text("utf-8")):
+    for unfitted, language, text in BLOCK.findall(
+        (ROOT / "docs/reference" / page).read_text("utf-8")
+    ):
         if language == "python" and not text.startswith("# "):
             with patch("benchbench.study.execute.run.run_locally", run_here):
                 exec(text, {})
@@ -54,6 +56,6 @@ def test_the_examples_run(here, page):  # noqa: F811
 
 
 def test_each_key_is_documented():
-    page = (ROOT / "docs/studies.md").read_text("utf-8")
+    page = (ROOT / "docs/reference/studies.md").read_text("utf-8")
     keys = yaml.safe_load((ROOT / "conf/config.yaml").read_text("utf-8")).keys() - {"defaults"}
     assert [key for key in keys if f"| `{key}" not in page] == []

@@ -1,4 +1,4 @@
-"""The commands of docs/data.md and docs/models.md, on generated files of each layout."""
+"""The commands of the pages on data and models, on generated files of each layout."""
 
 import calendar
 import re
@@ -19,7 +19,8 @@ from benchbench.study.config.coercion import complete
 from tests.data import helpers as h
 
 DOCS = Path(__file__).parents[2] / "docs"
-DATA, MODELS, EEG = ((DOCS / f"{n}.md").read_text("utf-8") for n in ("data", "models", "eeg_fmri"))
+PAGES = "reference/data.md", "reference/models.md", "how-to/eeg_fmri.md"
+DATA, MODELS, EEG = ((DOCS / page).read_text("utf-8") for page in PAGES)
 LAYOUTS = dict(re.findall(r"^\| (.+) \| `('?simulation\.path=.+)` \|$", DATA, re.MULTILINE))
 
 

@@ -94,7 +94,7 @@ def test_a_seed_reaches_nested_estimators_unless_the_user_fixed_it():
 
 
 def test_each_hook_is_documented():
-    page = (ROOT / "docs/plugins.md").read_text(encoding="utf-8")
+    page = (ROOT / "docs/reference/plugins.md").read_text(encoding="utf-8")
     names = [name for name in vars(hooks) if name.startswith("benchbench_")]
     assert len(names) == 3 and all(name in page for name in names)
 

@@ -1,6 +1,6 @@
 """Simulated studies, judged by the report's own marks, intervals and sentences.
 
-`STUDIES=4000 pytest -s` on this file prints the rates that docs/statistics.md states.
+`STUDIES=4000 pytest -s` on this file prints the rates that docs/background/statistics.md states.
 """
 
 import os

@@ -33,7 +33,7 @@ def add_training(parser: argparse.ArgumentParser, without: Sequence[str] = ()) -
         action="append",
         default=[],
         metavar="STEPS",
-        help="such as snv,d1:15 or crop:900:1700,log; see docs/preprocessing.md",
+        help="such as snv,d1:15 or crop:900:1700,log; see docs/reference/preprocessing.md",
     )
     add("--no-scale-curves", action="store_true", help="leave several curves in their own units")
     add("--no-scale-responses", action="store_true", help="leave the responses in their own units")

@@ -1,4 +1,4 @@
-"""Paired tests and intervals for the means of methods. docs/statistics.md gives the reasons.
+"""Paired tests and intervals for the means of methods. See docs/background/statistics.md.
 
 Each ordered pair (a, b) gets a lower bound on log(mean a / mean b), or on mean a - mean b; the
 upper bound is that of (b, a) with its sign turned.

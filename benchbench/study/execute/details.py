@@ -1,6 +1,6 @@
 """What a fit leaves for the figures. It travels with every row, so it is kept small.
 
-docs/reports.md describes the keys; `benchbench.report.stats.details` reads them.
+docs/reference/reports.md describes the keys; `benchbench.report.stats.details` reads them.
 """
 
 from typing import Any

@@ -7,7 +7,7 @@ import pytest
 from benchbench.simulations.real import catalogue
 from benchbench.simulations.real.design import Real
 
-PAGE = (Path(__file__).parents[3] / "docs" / "datasets.md").read_text("utf-8")
+PAGE = (Path(__file__).parents[3] / "docs/reference/datasets.md").read_text("utf-8")
 
 
 def table(heading):
