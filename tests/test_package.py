@@ -33,7 +33,7 @@ def test_the_examples_in_docstrings_run(name):
 
 def test_no_folder_is_a_pile():
     counts = Counter(path.parent for path in FILES if not path.name.startswith("__"))
-    assert {folder.name: count for folder, count in counts.items() if count > 14} == {}
+    assert {folder.name: count for folder, count in counts.items() if count > 13} == {}
 
 
 def test_of_a_checkouts_folders_only_three_can_be_imported():

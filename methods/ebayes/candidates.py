@@ -13,10 +13,9 @@ from .likelihood import Fit, Spectrum, Targets, normalise
 from .local import LocalPriors
 from .mixture import Mixture
 from .priors import ROUGH_KERNELS, Predictors, Prior, smooth_kernels
-from .sampler import sample_posterior
 from .samples import Samples
 from .screening import Screen
-from .search import best_set
+from .search import best_set, sample_posterior
 from .sets import ScoredSet, SetPosterior
 
 # The prior log odds that all curves matter, against any selection of them.

@@ -14,10 +14,9 @@ from benchbench.core.estimator import LinearFunctionalRegressor
 from ..solvers.threads import one_thread
 from .axes import keep_constraints
 from .candidates import fit_candidates
-from .doubt import doubt
 from .priors import Predictors
 from .samples import merge_repeats
-from .stacking import Stack
+from .stacking import Stack, doubt
 
 
 class EBayes(LinearFunctionalRegressor):

@@ -8,10 +8,10 @@ from scipy.special import logsumexp
 
 from benchbench.core.curves import Curves
 from benchbench.methods.ebayes.likelihood import RATIOS, Fit, Targets, decompose
-from benchbench.methods.ebayes.mixture import Mixture
+from benchbench.methods.ebayes.mixture import Mixture, NewSamples
 from benchbench.methods.ebayes.priors import WHITE, Kernel, Predictors, Term, kernel_root
-from benchbench.methods.ebayes.sampler import run_chain
 from benchbench.methods.ebayes.samples import Specimens
+from benchbench.methods.ebayes.search import run_chain
 from benchbench.methods.ebayes.sets import SIZE_DECAY, WEIGHT_SD, SetPosterior
 from benchbench.methods.ebayes.stacking import stacking_weights
 
@@ -148,7 +148,8 @@ def test_posterior_of_functions_and_predictions(kernel, n_points):
             means.append(mean)
             squares.append(variance)
         weights = np.exp(log_weights - logsumexp(log_weights))
-        mean, variance = mixture.moments(predictors, None, given)
+        samples = None if given is None else NewSamples(predictors, given)
+        mean, variance = mixture.moments(predictors, None, samples)
         np.testing.assert_allclose(mean[:, 0], weights @ means, rtol=1e-4, atol=1e-5)
         np.testing.assert_allclose(variance[:, 0], weights @ squares, rtol=1e-3)
 
