@@ -1,4 +1,4 @@
-# Serves r_process.py. Each line of input names a folder that holds a request; the answer goes
+# Serves process.py. Each line of input names a folder that holds a request; the answer goes
 # into the same folder, and a line that ends in `done_mark` says that it is complete.
 # The user's script owns the global environment, so all of this lives in one of its own.
 local(envir = new.env(parent = baseenv()), {
@@ -9,6 +9,11 @@ local(envir = new.env(parent = baseenv()), {
   write_doubles <- function(values, path) writeBin(as.double(values), path, endian = "little")
   write_text <- function(lines, path) {
     writeLines(enc2utf8(gsub("[\r\n]+", " ", lines)), path, useBytes = TRUE)
+  }
+  clocks <- function() {
+    stats <- "/proc/thread-self/schedstat"
+    queued <- if (file.exists(stats)) scan(stats, quiet = TRUE)[2] / 1e9 else 0
+    c(elapsed = as.double(Sys.time()), cpu = sum(proc.time()[-3], na.rm = TRUE), queued = queued)
   }
 
   # What the script reads decides when its stored fits are stale, so base R's ways in are tapped.
@@ -115,9 +120,12 @@ local(envir = new.env(parent = baseenv()), {
     fit = function(request, folder) {
       load_script(request)
       data <- read_data(request, folder)
-      start <- Sys.time()
+      start <- clocks()
       model <- call_own("fit", c("X", "Y"), data, request$arguments)
-      write_doubles(difftime(Sys.time(), start, units = "secs"), file.path(folder, "seconds"))
+      spent <- clocks() - start
+      # By the rule for Python's methods: time in the queue for a core does not count.
+      seconds <- max(spent[["elapsed"]] - spent[["queued"]], min(spent[c("elapsed", "cpu")]))
+      write_doubles(seconds, file.path(folder, "seconds"))
       saveRDS(model, file.path(folder, "model"), compress = FALSE)
       last <<- list(id = request$id, model = model)
       if (!is.null(own$support)) {

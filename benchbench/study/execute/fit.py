@@ -3,11 +3,9 @@
 import copy
 import json
 import math
-import sys
-import time
 import warnings
-from collections.abc import Iterator, Mapping
-from contextlib import ExitStack, contextmanager, suppress
+from collections.abc import Mapping
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -25,6 +23,7 @@ from benchbench.plugins.metrics.size import reset_peak_memory
 from benchbench.plugins.registry import one_line
 from benchbench.plugins.scenario_checks import checked, read_only
 from benchbench.study.execute.details import fit_details
+from benchbench.study.execute.stopwatch import stopwatch
 from benchbench.study.store.outputs import unpacked
 
 _IN_MODEL_UNITS = {"coef_functions_", "coef_", "coef_std_", "intercept_", "predict"}
@@ -40,21 +39,6 @@ def warm_up(model: Any, like: Replicate) -> None:
         adapter.predict(adapter.fit(model, data.X_train, data.Y_train), data.X_test, Y.shape[1])
 
 
-@contextmanager
-def _stopwatch() -> Iterator[dict[str, float | None]]:
-    """Elapsed and CPU seconds, less those in which numba compiled or loaded code."""
-    times: dict[str, float | None] = {}
-    with ExitStack() as stack:
-        compiling: list[float] = []
-        if events := sys.modules.get("numba.core.event"):
-            stack.enter_context(events.install_timer("numba:compiler_lock", compiling.append))
-        elapsed, cpu = time.perf_counter(), time.process_time()
-        yield times
-        elapsed, cpu = time.perf_counter() - elapsed, time.process_time() - cpu
-    times["fit_seconds"] = elapsed - sum(compiling)
-    times["cpu_seconds"] = cpu * (1 - sum(compiling) / elapsed) if compiling else cpu
-
-
 def evaluate(
     model: Any, method: Method, data: Replicate, trusted: bool
 ) -> tuple[Evaluation, dict[str, float | None]]:
@@ -67,7 +51,7 @@ def evaluate(
     scales = 1.0 if data.response_scales is None else data.response_scales
     curves, Y = lend(data.X_train), data.Y_train / scales
     reset_peak_memory()
-    with _stopwatch() as times:
+    with stopwatch() as times:
         model = adapter.fit(model, curves, read_only(Y) if trusted else Y)
     if (seconds := adapter.fitted_attribute(model, "fit_seconds_")) is not None:
         times = {"fit_seconds": float(seconds), "cpu_seconds": None}
