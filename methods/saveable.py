@@ -6,6 +6,12 @@ Linear methods are saved as coefficients, and need no entry.
 """
 
 CLASSES = {
+    "methods.auto.blend": "Average Blend",
+    "methods.auto.companions": "Affine Trees",
+    "methods.auto.estimator": "Auto",
+    "methods.auto.lenses": "Lens Selection Source",
+    "methods.auto.novelty": "Novelty",
+    "methods.auto.processes": "Matern Process Recipe Target Warp",
     "methods.baselines.functional.fnp": "FNP",
     "methods.baselines.functional.gp_msof": "GPMSOF",
     "methods.baselines.tuned.pls": "TunedPLS",

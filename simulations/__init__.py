@@ -11,8 +11,9 @@ _ONE_CURVE = ("new.Sm", "pfr", "fbasis", "fpcr", "fpls", "fnp", "gp-msof", *_WAV
 _FIFTY_CURVES = ("new.SmSp", "new.Sm", *_WAVELETS, "FPCA+gSCAD", "FPCA+gLasso", *_ADDED)
 _MANY_CURVES = ("new.SmSp", "new.Sm", *_WAVELETS, *_ADDED)
 _CORN = (*_ONE_CURVE, *_TUNED)
-_OWN_DATA = ("ebayes", "new.Sm", "new.SmSp", "pls", "ridge", "wLasso", "gp-msof", *_TUNED, "mean")
-_STRESS = (*_FIFTY_CURVES, "pfr", "fbasis", "fpcr", "fpls", "gp-msof", "pls", "ridge", "mean")
+_GENERAL = ("gp-msof", "pls", "ridge", "auto", "mean")
+_OWN_DATA = ("ebayes", "new.Sm", "new.SmSp", "wLasso", *_TUNED, *_GENERAL)
+_STRESS = (*_FIFTY_CURVES, "pfr", "fbasis", "fpcr", "fpls", *_GENERAL)
 
 
 def _scenario(name: str, home: str, description: str, methods: Sequence[str]) -> Scenario:

@@ -22,10 +22,7 @@ def module_of(path):
     )
 
 
-@pytest.mark.parametrize(
-    "name",
-    [module_of(p) for p in FILES if ">>>" in p.read_text("utf-8") and p.stem != "forward_splines"],
-)
+@pytest.mark.parametrize("name", [module_of(p) for p in FILES if ">>>" in p.read_text("utf-8")])
 def test_the_examples_in_docstrings_run(name):
     failed, attempted = doctest.testmod(import_module(name))
     assert attempted and not failed
@@ -33,7 +30,7 @@ def test_the_examples_in_docstrings_run(name):
 
 def test_no_folder_is_a_pile():
     counts = Counter(path.parent for path in FILES if not path.name.startswith("__"))
-    assert {folder.name: count for folder, count in counts.items() if count > 13} == {}
+    assert {folder.name: count for folder, count in counts.items() if count > 12} == {}
 
 
 def test_of_a_checkouts_folders_only_three_can_be_imported():

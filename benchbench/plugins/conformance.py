@@ -14,7 +14,7 @@ from benchbench.core.curves import Array, Curves
 from benchbench.core.errors import InputError
 from benchbench.plugins import adapter
 from benchbench.plugins.hooks import Method
-from benchbench.plugins.metrics import selected_curves
+from benchbench.plugins.metrics.selection import selected_curves
 
 _TRAIN, _TEST, _RESPONSES = 40, 7, 3
 

@@ -147,7 +147,7 @@ class Training:
     def can_adjust(self) -> bool:
         """Whether there are covariates, and few enough to go unpenalised."""
         rows = self.adjusted
-        return 1 < rows.basis.shape[1] <= 1 + len(self.Y) / 5 and rows.alone.mean() < 0.2
+        return bool(1 < rows.basis.shape[1] <= 1 + len(self.Y) / 5 and rows.alone.mean() < 0.2)
 
     def values(self, targets: tuple[Target, ...]) -> Array:
         return np.column_stack([w(self.Y[:, j]) if w else self.Y[:, j] for j, w in targets])

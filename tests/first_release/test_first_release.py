@@ -36,8 +36,10 @@ def test_its_study_and_plugins_give_the_same_numbers():
     for place, row in then.items():
         expected = {name: value for name, value in row.metrics.items() if value is not None}
         found = {name: now[place].metrics[name] for name in expected}
+        # The lasso paths stop at a tolerance, and so depend on the order of their steps.
+        tolerance = 1e-2 if "Lasso" in place[2] else 1e-3
         if place[2] != "trees":  # scikit-learn does not promise the same trees
-            assert found == pytest.approx(expected, rel=1e-3), place
+            assert found == pytest.approx(expected, rel=tolerance), place
 
 
 def test_its_store_spares_the_built_in_methods_their_fits(capsys):

@@ -96,7 +96,14 @@ def _run(sheet: Sheet) -> tuple[int, int, int] | None:
         found = _numbers(sheet, row)
         return int(found[0] and found.sum())
 
-    while end - first > 1 and count(first) < 2:  # a count, a date, a rule of dashes
+    def is_faulty_row(row: int) -> bool:
+        """One step before the next position, with a value that is no number."""
+        steps = np.diff(sheet.number_format.numbers(cells[row : row + 3, 0]))
+        full = (cells[row] != "").sum() == width
+        return bool(full and len(steps) == 2 and np.isclose(*steps, rtol=0.2))
+
+    # A count, a date, a rule of dashes.
+    while end - first > 1 and count(first) < 2 and not is_faulty_row(first):
         first += 1
     while end - first > 1 and not count(end - 1):
         end -= 1

@@ -41,9 +41,3 @@ def benchbench_metrics() -> list[Metric]:
         )
         for home, description, kind in _CATALOGUE
     ]
-
-
-def selected_curves(model: object, n_curves: int) -> object:
-    from benchbench.plugins.metrics import selection
-
-    return selection.selected_curves(model, n_curves)

@@ -26,10 +26,18 @@ from benchbench.plugins.scenario_checks import checked
 from benchbench.study.execute import fit
 from benchbench.study.execute.isolation import own_arithmetic, own_surroundings
 from benchbench.study.execute.watch import Watch
-from benchbench.study.plan import seeds, settings
+from benchbench.study.plan import settings
 from benchbench.study.plan.modules import module_file
 from benchbench.study.plan.planning import unsuitable
-from benchbench.study.plan.tasks import Code, Contender, Record, Session, Task
+from benchbench.study.plan.tasks import (
+    Code,
+    Contender,
+    Record,
+    Session,
+    Task,
+    data_seed,
+    method_seed,
+)
 from benchbench.study.store.outputs import packed
 from benchbench.study.store.records import OUTPUTS
 
@@ -71,9 +79,9 @@ class Bench:
 
     def draw(self, task: Task) -> Replicate:
         design, stream = self.design(task), task.source.stream
-        _seed_globally(seeds.method_seed(task.seed, stream, task.replicate, ""))
+        _seed_globally(method_seed(task.seed, stream, task.replicate, ""))
         with self._running(task.source.code.origin != BUILT_IN):
-            return checked(design.replicate(seeds.data_seed(task.seed, stream), task.replicate))
+            return checked(design.replicate(data_seed(task.seed, stream), task.replicate))
 
     def model(self, contender: Contender) -> Any:
         key = contender.method, contender.code.digest
@@ -95,7 +103,7 @@ class Bench:
         context |= {"setting": setting, "replicate": task.replicate}
         if rescored := self._rescored(task, contender, data, context, on_start):
             return rescored
-        seed = seeds.method_seed(task.seed, task.source.stream, task.replicate, method.name)
+        seed = method_seed(task.seed, task.source.stream, task.replicate, method.name)
         model = adapter.seeded_clone(template, seed, {**method.params, **contender.params})
         trusted = contender.code.origin == BUILT_IN
         warm_up_seconds = self._warm_up(method.name, data) if trusted else 0.0

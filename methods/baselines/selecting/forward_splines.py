@@ -35,7 +35,7 @@ class ForwardSplines(LinearFunctionalRegressor):
     c stays within n / 2.
     `order_` lists the chosen curves as they entered, and `support_` marks them.
 
-    >>> rng = np.random.default_rng(0)
+    >>> rng = np.random.default_rng(1)
     >>> X = rng.standard_normal((60, 20, 16))
     >>> y = X[:, 7].mean(axis=1) + X[:, 3].mean(axis=1) / 2 + 0.01 * rng.standard_normal(60)
     >>> ForwardSplines().fit(X, y).order_

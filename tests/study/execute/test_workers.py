@@ -7,7 +7,7 @@ import pytest
 from benchbench import InputError, make_method
 from benchbench.study.execute import machine
 from benchbench.study.execute.worker import Bench
-from benchbench.study.plan import seeds
+from benchbench.study.plan.tasks import data_seed, method_seed
 from tests.study.helpers import PLUGINS, TOY, fit_here, needs_posix, plan_of, study, write_files
 
 
@@ -21,14 +21,14 @@ def test_another_worker_and_another_method_change_no_number(here, undisturbed):
 def test_a_row_is_what_the_method_gives_on_the_seeded_data(undisturbed):
     plan = plan_of(TOY)
     (setting,) = plan.settings
-    data = plan.registry.scenario("toy").design().replicate(seeds.data_seed(0, setting), 4)
+    data = plan.registry.scenario("toy").design().replicate(data_seed(0, setting), 4)
     expected = np.mean((data.Y_test - data.Y_train.mean(axis=0)) ** 2)
     assert undisturbed[setting, 0, 4, "mean"][1]["mspe"] == pytest.approx(expected, rel=1e-12)
 
 
 def test_seeds_stay_as_they_are_in_published_studies():
     (setting,) = plan_of("simulation=sim3 methods=[mean]").settings
-    found = setting, seeds.data_seed(0, setting), seeds.method_seed(0, setting, 1, "new.Sm")
+    found = setting, data_seed(0, setting), method_seed(0, setting, 1, "new.Sm")
     assert found == ("ced0d0716f22b2176ead", 4029720338, 981950455)
 
 
