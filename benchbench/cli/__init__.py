@@ -14,6 +14,7 @@ COMMANDS = {
     "status": "show how far a study has come",
     "report": "rebuild or merge the reports of studies",
     "data": "write the data that a study's fits saw",
+    "inspect": "show how your files are read, without fitting",
     "fit": "fit one method to your data and save the model",
     "predict": "predict new samples with a saved model",
     "bootstrap": "give intervals for new samples, with any method",

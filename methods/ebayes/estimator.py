@@ -83,7 +83,7 @@ class EBayes(LinearFunctionalRegressor):
     def predict_std_curves(self, curves: Curves) -> Array:
         signal = np.zeros((len(curves), len(self.noise_std_)))
         if self._stack is not None:
-            variance = self._stack.moments(self._stack.predictors.standardise(curves))[1]
+            variance = self._stack.moments(curves.matrix)[1]
             signal[:, self._varying] = np.sqrt(variance) * self._scales
         with_intercept = self.noise_std_ * np.sqrt(1 + 1 / self._n_samples)
         return np.hypot(signal, with_intercept)

@@ -81,7 +81,7 @@ def _points(predictors: Predictors, prior: Prior, dual: Array) -> Functionals:
 
 
 class NewSamples:
-    """Standardised samples, with their features under each kernel computed once for all priors."""
+    """New samples, with their features under each kernel computed once for all priors."""
 
     def __init__(self, predictors: Predictors, matrix: Array) -> None:
         self.predictors, self.matrix = predictors, matrix

@@ -112,13 +112,13 @@ class Predictors:
         # Turns a coefficient function of the standardised curves into the user's units.
         self.to_user_units = np.repeat(inverse, curves.lengths)
         self._factors = self.to_user_units * curves.weights
-        self.matrix = self.standardise(curves)
+        self.matrix = self.standardise(curves.matrix)
         self.matrix *= self.specimens.roots
 
-    def standardise(self, curves: Curves) -> Array:
-        matrix = curves.matrix - self._mean
-        matrix *= self._factors
-        return matrix
+    def standardise(self, matrix: Array, columns: slice = slice(None)) -> Array:
+        values = matrix[:, columns] - self._mean[columns]
+        values *= self._factors[columns]
+        return values
 
     def spectrum(self, pieces: Iterable[Array]) -> Spectrum:
         """The spectrum of these features of the training samples, side by side."""
@@ -147,8 +147,9 @@ class Predictors:
         return kernel_root(term.kernel, self.block(term).positions)
 
     def features(self, term: Term, matrix: Array | None = None) -> Array:
-        """(samples, curves * rank), for the training samples or for standardised new ones."""
-        values = (self.matrix if matrix is None else matrix)[:, self.columns(term)]
+        """(samples, curves * rank), for the training samples or for a matrix of new ones."""
+        columns = self.columns(term)
+        values = self.matrix[:, columns] if matrix is None else self.standardise(matrix, columns)
         root = self.root(term)
         features = values.reshape(-1, root.shape[0]) @ root
         features *= np.sqrt(term.weight)

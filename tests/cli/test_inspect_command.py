@@ -5,6 +5,7 @@ import pytest
 from PIL import Image
 
 from benchbench import InputError
+from benchbench.cli import main as benchbench
 from benchbench.cli.inspect import main
 from tests.data import helpers as h
 from tests.data.test_cases import CASES
@@ -21,7 +22,7 @@ def test_it_suggests_responses_and_draws(tmp_path, capsys):
     h.save(tmp_path / "my data" / "nir.csv", h.wide(values=values, responses=False))
     lab = [[*row, "site" if k == 0 else "ab"[k % 2]] for k, row in enumerate(h.lab())]
     h.save(tmp_path / "my data" / "lab.csv", lab)
-    assert main(["my data", "--output", "look.png"]) == 0
+    assert benchbench(["inspect", "my data", "--output", "look.png"]) == 0
     out = capsys.readouterr().out
     assert "12 points from 1100 to 1122" in out and "set --gaps fill" in out
     responses, others = out.split("Possible responses")[1].split("Other columns")

@@ -93,6 +93,8 @@ class TrainingGrids:
 
 
 def _refuse_other_grids(curves: Curves, layout: Curves) -> None:
+    if curves.blocks is layout.blocks:  # thousands of curves take a while to compare
+        return
     given = layout.split(np.concatenate(curves.grids))
     for name, grid, expected in zip(layout.names, given, layout.grids, strict=True):
         step = np.abs(np.diff(expected)).min() if len(expected) > 1 else 0.0

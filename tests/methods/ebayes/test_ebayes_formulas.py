@@ -134,8 +134,8 @@ def test_posterior_of_functions_and_predictions(kernel, n_points):
     mixture = Mixture(targets, [prior], [fit])
 
     A, C = predictors.matrix, kernel_matrix(kernel, curves)
-    new = predictors.standardise(Curves(X[N:], grid))
-    for given, functionals in ((None, np.eye(n_points)), (new, new)):
+    new = predictors.standardise(X[N:])
+    for given, functionals in ((None, np.eye(n_points)), (X[N:], new)):
         log_weights, means, squares = [], [], []
         for ratio, log_prior in zip(RATIOS, targets.log_prior[:, 0], strict=True):
             K = ratio * C / np.mean(np.diag(A @ C @ A.T))
