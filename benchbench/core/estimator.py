@@ -22,7 +22,7 @@ __all__ = ["FunctionalRegressor", "LinearFunctionalRegressor", "as_curves"]
 
 
 class FunctionalRegressor(TrainingGrids, RegressorMixin, BaseEstimator):
-    """Checks the input and shapes the output. Subclasses write `fit_curves` and `predict_curves`.
+    """The base of a method that takes curves. Subclasses write `fit_curves` and `predict_curves`.
 
     After `fit`, `layout_` is a `Curves` without samples that holds the training grids and names.
     Gaps are filled before a subclass sees the curves. Where responses are missing, a copy of the
@@ -208,7 +208,9 @@ class CovariateTerm:
 
 
 class LinearFunctionalRegressor(FunctionalRegressor):
-    """y = intercept + sum_j integral of X_j(t) b_j(t) dt, with each grid mapped to [0, 1].
+    """The base of a method with coefficient functions.
+
+    y = intercept + sum_j integral of X_j(t) b_j(t) dt, with each grid mapped to [0, 1].
 
     `fit_curves` ends by calling `set_coefficients`. Then, in the user's units:
 

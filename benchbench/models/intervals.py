@@ -21,7 +21,9 @@ from benchbench.models.refits import CheckedData, Recipe, Refits
 
 @dataclass(frozen=True, eq=False)
 class Intervals:
-    """Each array has the shape of `predictions`; `draws` has one such for each resample.
+    """Predictions with their intervals.
+
+    Each array has the shape of `predictions`; `draws` has one such for each resample.
 
     - `mean_lower`, `mean_upper`: percentiles of the draws, the paper's interval. It is for the
       mean response at these curves, and leaves out the noise of a new observation.

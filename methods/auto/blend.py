@@ -9,12 +9,14 @@ from scipy.special import ndtri, stdtrit
 from benchbench.core.curves import Array
 
 from .members import MEAN, Member, Model, effective_size
-from .weights import log_priors, stack, tempered
+from .weights import stack, tempered
 
 # A member counts at most this many held-out RMSEs from the median of the members.
-_TRIM, _FAR_TRIM = 2, 20
+_TRIM, _FAR_TRIM = 3, 20
+# At most this much is taken off the weights' exponent; half of it at so many held-out MSEs.
+_FLATTENING, _FLATTENED_AT = 0.8, 2
 # The members with the least weights, up to this total, are dropped.
-_NEGLIGIBLE = 0.02
+_NEGLIGIBLE = 0.01
 # How much the variance among the members adds to a sample's expected squared error.
 _DISAGREEMENT = 3
 
@@ -35,12 +37,20 @@ class Average:
         return cls(weights, float(np.sqrt(np.mean((weights @ errors) ** 2))) + 1e-12)
 
     def __call__(self, predictions: Array, trim: float) -> Array:
-        """The weighted mean of (members, samples), each held near their weighted median."""
+        """The weighted mean of (members, samples), each held near their weighted median.
+
+        Where the members disagree by far more than their held-out errors, those errors say little
+        about which is right, so that sample's weights are flattened.
+        """
+        spread = self.spread(predictions)
+        doubt = spread / (spread + _FLATTENED_AT * self.error**2)
+        weights = self.weights[:, None] ** (1 - _FLATTENING * doubt)
+        weights /= weights.sum(axis=0)
         order = np.argsort(predictions, axis=0)
-        middle = np.argmax(np.cumsum(self.weights[order], axis=0) >= 0.5, axis=0)
+        middle = np.argmax(np.take_along_axis(weights, order, 0).cumsum(axis=0) >= 0.5, axis=0)
         median = np.take_along_axis(predictions, order, 0)[middle, np.arange(len(middle))]
         reach = trim * self.error
-        return self.weights @ predictions.clip(median - reach, median + reach)
+        return np.sum(weights * predictions.clip(median - reach, median + reach), axis=0)
 
     def spread(self, predictions: Array) -> Array:
         """The variance among the members."""
@@ -61,10 +71,12 @@ class Blend:
     n_groups: int
 
     @classmethod
-    def learn(cls, members: list[Member], y: Array, labels: Array, gate: float) -> Self:
+    def learn(
+        cls, members: list[Member], log_prior: Array, y: Array, labels: Array, gate: float
+    ) -> Self:
         """`gate` is the weight that is not reserved for the mean."""
         errors = y - clipped(y - np.array([member.errors for member in members]), y)
-        judged, log_prior, size = tempered(errors), log_priors(members), effective_size(labels)
+        judged, size = tempered(errors), effective_size(labels)
         weights = np.zeros((2, len(members)))
         reaching = np.array([member.model.extrapolates for member in members])
         for own, used in zip(weights, [np.ones_like(reaching), reaching], strict=True):

@@ -22,11 +22,11 @@ from . import explanation
 from .blend import Blend
 from .lenses import Samples, Selection
 from .library import EFFORTS
-from .members import Model
+from .members import Model, effective_size
 from .novelty import Novelty
 from .processes import Process, Training
 from .search import search
-from .weights import gate, signal_probabilities
+from .weights import borrowed_log_priors, gate, log_priors, signal_probabilities
 
 # New samples are predicted so many at a time, which bounds the memory.
 _BATCH = 2000
@@ -98,10 +98,12 @@ class Auto(FunctionalRegressor):
             isinstance(m.model, Process) and m.model.recipe.adjusted for m in found.members
         )
         rows = ~training.adjusted.alone if adjusted and training.can_adjust else slice(None)
-        self._blends = []
+        members = [member._replace(errors=member.errors[rows]) for member in found.members]
+        labels, self._blends = training.labels[rows], []
         for j, y in enumerate(training.Y.T):
-            own = [m._replace(errors=m.errors[rows]) for m in found.members if m.response == j]
-            self._blends.append(Blend.learn(own, y[rows], training.labels[rows], gate(signal[j])))
+            own = [member for member in members if member.response == j]
+            log_prior = log_priors(own) + borrowed_log_priors(members, j, effective_size(labels))
+            self._blends.append(Blend.learn(own, log_prior, y[rows], labels, gate(signal[j])))
         inclusion = found.inclusion if len(found.inclusion) > 1 else np.ones(1)
         self.inclusion_probabilities_ = np.minimum(inclusion, signal.max())
         return found.focus

@@ -99,6 +99,8 @@ class Lens:
     directions: Array | None = None
     stretches: Array | None = None
     covariate_factors: Array | None = None
+    # A lens on another source, whose points follow this one's.
+    context: "Lens | None" = None
 
     def __call__(self, points: Array, covariates: Array) -> Array:
         """`points` are those that the source gives."""
@@ -108,7 +110,8 @@ class Lens:
             points, parts = points - scores @ self.directions.T, [scores * self.stretches]
         if self.covariate_factors is not None:
             parts.append(covariates * self.covariate_factors)
-        return np.hstack([points * self.factors, *parts])
+        is_dropped = parts and not np.any(self.factors)
+        return np.hstack(parts if is_dropped else [points * self.factors, *parts])
 
 
 class Samples:
@@ -129,7 +132,10 @@ class Samples:
 
     def through(self, lens: Lens) -> Array:
         if self._lens is None or self._lens[0] is not lens:
-            self._lens = lens, lens(self.viewed(lens.source), self.covariates)
+            points = lens(self.viewed(lens.source), self.covariates)
+            if other := lens.context:
+                points = np.hstack([points, other(other.source(self.matrix), self.covariates)])
+            self._lens = lens, points
         return self._lens[1]
 
 

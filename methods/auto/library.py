@@ -6,13 +6,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from benchbench.core.curves import Array, Curves
+from benchbench.core.curves import Curves
 
 from ..baselines.tuned.views import View, distinct_views
 from .lenses import SUMMARIES, Lens, Selection, Source, principal_components, whitened
 from .members import BAND, COVARIATES, LEARNT, LINEAR, NONLINEAR, SUMMARY, Member
 from .processes import Matern, Process, Recipe, Target, Training
-from .relevance import learn_factors
+from .relevance import Learner
 
 SHORT, MIDDLE, LONG, ROUGH = Matern(1), Matern(4), Matern(16), Matern(2, rough=True)
 _FILTERS = [(0, 0.0), (1, 0.02), (1, 0.07), (2, 0.03), (2, 0.1)]
@@ -25,7 +25,7 @@ _FEW_VIEWS = [View(), View(False, 0, 0.04), View(True, 1, 0.02)]
 _BANDED_VIEWS = _VIEWS[:4]
 # By the number of leading components that are whitened.
 _WHITENED_KERNELS = {5: (SHORT, MIDDLE), 12: (MIDDLE, LONG)}
-_LEARNT_COMPONENTS, _LEARNT_BANDS = 14, 16
+_FEWEST_TO_LEARN = 6
 # Curves with more values than this get the few views only.
 _MAX_CELLS = 3_000_000
 
@@ -37,16 +37,17 @@ class Effort(NamedTuple):
     refits: float
     # The most bands of one width, for all curves together; 0 leaves out all but a few views.
     n_bands: int
-    # For each response, the views in which a distance is learnt, and the steps that it may take.
+    # For each response, the views in which a distance is learnt, its folds and its steps.
     n_learnt: int
+    learning_folds: int
     learning_steps: int
     n_trees: int
 
 
 EFFORTS = [
-    Effort(150, 1, 0, 0, 0, 0),
-    Effort(250, 10, 8, 2, 25, 80),
-    Effort(600, 100, 16, 5, 60, 300),
+    Effort(150, 1, 0, 0, 0, 0, 0),
+    Effort(250, 10, 8, 2, 3, 25, 80),
+    Effort(600, 100, 16, 5, 5, 60, 300),
 ]
 
 
@@ -79,7 +80,7 @@ class Library:
             return
         equal = np.full(samples.covariates.shape[1], samples.covariates.var(axis=0).sum() ** -0.5)
         for response in range(self.training.Y.shape[1]):
-            ranked = [r for r, _ in _ranked(self.members, response) if not r.n_learnt]
+            ranked = [r for r, _ in _ranked(self.members, response) if not r.twins]
             seen += list(dict.fromkeys(ranked))[: 2 + self.effort.n_bands]
         recipes = [(seen[0], 0, equal, kernel) for kernel in (None, SHORT, MIDDLE, ROUGH)]
         for recipe in dict.fromkeys(seen):
@@ -118,31 +119,24 @@ class Library:
             yield SUMMARY, Lens(source), (None, SHORT, MIDDLE)
 
     def _learnt(self, ranked: list[tuple[Recipe, int]]) -> Iterator[Recipe]:
-        """In the best views: a weight for each principal component, or else for each band."""
-        samples, best = self.training.samples, dict[Source, tuple[Recipe, int]]()
+        """Distances that are learnt in the best views: by component, and in some also by band."""
+        best: dict[Source, tuple[Recipe, int]] = {}
         for recipe, output in ranked:
             if recipe.family == NONLINEAR and not recipe.lens.source.embedding.view.autoscale:
                 best.setdefault(recipe.lens.source, (recipe, output))
-        scalars = list(samples.covariates.T[:, :, None])
-        scalars = [samples.covariates] if len(scalars) > _LEARNT_BANDS else scalars
+        steps, folds = self.effort.learning_steps, self.effort.learning_folds
+        seen = [self.training.turns % folds != fold for fold in range(folds)]
+        if min(rows.sum() for rows in seen) < _FEWEST_TO_LEARN:
+            return
         for rank, (recipe, output) in enumerate(list(best.values())[: self.effort.n_learnt]):
-            source, targets = recipe.lens.source, recipe.targets[output : output + 1]
-            points, z = samples.viewed(source), self.training.values(targets)[:, 0]
-            directions = principal_components(points, _LEARNT_COMPONENTS)[0]
-            scores, bands = points @ directions, _tiles(source.selection.layout)
-            by_component = [*scores.T[:, :, None], points - scores @ directions.T]
-            by_band = [points[:, band] for band in bands]
             assert recipe.log_ratios is not None
-            for parts in [by_component, by_band][: 2 - rank % 2]:
-                steps = self.effort.learning_steps
-                factors = learn_factors(parts + scalars, z, recipe.log_ratios[output], steps)
-                own, extra = np.split(factors, [len(parts)])
-                if parts is by_component:
-                    lens = Lens(source, slice(None), own[-1], directions, own[:-1])
-                else:
-                    lens = Lens(source, factors=own.repeat([len(band) for band in bands]))
-                lens = replace(lens, covariate_factors=extra if scalars else None)
-                yield Recipe(LEARNT, lens, SHORT, targets, False, len(factors), recipe.log_prior)
+            targets = recipe.targets[output : output + 1]
+            z, log_ratio = self.training.values(targets)[:, 0], recipe.log_ratios[output]
+            learner = Learner(recipe.lens.source, self.training.samples, z, log_ratio, steps)
+            kinds = [learner.by_component, learner.by_band, learner.by_band_in_context]
+            for learn in kinds[: 1 if rank % 2 else None]:
+                lens, *twins = map(learn, seen)
+                yield Recipe(LEARNT, lens, SHORT, targets, False, recipe.log_prior, None, (*twins,))
 
 
 def _ranked(members: list[Member], response: int) -> list[tuple[Recipe, int]]:
@@ -163,14 +157,3 @@ def _bands(layout: Curves, most: int) -> list[slice]:
             edges = (start + np.arange(2 * count + 1) * length // (2 * count)).tolist()
             bands += [slice(edges[k], edges[k + 2]) for k in range(2 * count - 1) if fits]
     return bands
-
-
-def _tiles(layout: Curves) -> list[Array]:
-    """All columns, cut into about `_LEARNT_BANDS` runs."""
-    columns = np.arange(layout.shape[1])
-    if layout.n_curves > 2 * _LEARNT_BANDS:
-        return np.array_split(columns, _LEARNT_BANDS)
-    count = max(1, _LEARNT_BANDS // layout.n_curves)
-    return [
-        run for own in layout.split(columns) for run in np.array_split(own, min(count, len(own)))
-    ]

@@ -23,7 +23,7 @@ FAMILIES = {
     NONLINEAR: 0.35,
     BAND: 0.2,
     SUMMARY: 0.04,
-    LEARNT: 0.12,
+    LEARNT: 0.25,
     COVARIATES: 0.4,
     EBAYES: 0.07,
     TREES: 0.07,
@@ -73,4 +73,6 @@ def evidence_of_errors(errors: Array, of_mean: Array, labels: Array) -> Array:
     Held-out errors beat the mean's by chance more often than a marginal likelihood does.
     """
     ratios = (np.mean(errors**2, axis=-2) + 1e-30) / np.mean(of_mean**2, axis=0)
-    return -0.5 * effective_size(labels) * np.log(ratios) - 1
+    # Scans that share their group and their responses are one piece of evidence.
+    distinct = np.unique(np.column_stack([labels, of_mean]), axis=0)[:, 0]
+    return -0.5 * effective_size(distinct) * np.log(ratios) - 1

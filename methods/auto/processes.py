@@ -91,18 +91,24 @@ class Recipe:
     targets: tuple[Target, ...]
     # Whether the covariates enter linearly and unpenalised.
     adjusted: bool = False
-    # How many numbers of the lens were learnt from the responses.
-    n_learnt: int = 0
     # The log prior probability of the curves that it was given.
     log_prior: float = 0.0
     # Where an earlier fit put the log ratio of signal to noise, for each target.
     log_ratios: Array | None = None
+    # A lens that is learnt from the responses is learnt once without each fold: `lens` without
+    # the first, and these without the others. Their predictions are averaged.
+    twins: tuple[Lens, ...] = ()
+
+    @property
+    def lenses(self) -> tuple[Lens, ...]:
+        return self.lens, *self.twins
 
 
 @dataclass(frozen=True, eq=False)
 class Process:
     recipe: Recipe
-    coefficients: Array
+    # For each lens.
+    coefficients: list[Array]
     offsets: Array
 
     @property
@@ -115,11 +121,12 @@ class Process:
         return self.family != SUMMARY and (kernel is None or kernel.length > 10)
 
     def predict(self, new: Samples, anchors: Samples) -> Array:
-        recipe = self.recipe
-        points = new.through(recipe.lens)
-        if recipe.kernel:
-            points = evaluate(recipe.kernel, points, anchors.through(recipe.lens))
-        values = points @ self.coefficients + self.offsets[0]
+        recipe, values = self.recipe, np.tile(self.offsets[0], (len(new.matrix), 1))
+        for lens, coefficients in zip(recipe.lenses, self.coefficients, strict=True):
+            points = new.through(lens)
+            if recipe.kernel:
+                points = evaluate(recipe.kernel, points, anchors.through(lens))
+            values += points @ coefficients / len(self.coefficients)
         if recipe.adjusted:
             values += new.covariates @ self.offsets[1:]
         return _unwarped(values, recipe.targets)
@@ -133,15 +140,20 @@ def _unwarped(values: Array, targets: tuple[Target, ...]) -> Array:
 class Training:
     """Samples with standardised responses, to which recipes are fitted."""
 
-    def __init__(self, samples: Samples, Y: Array, labels: Array) -> None:
+    def __init__(
+        self, samples: Samples, Y: Array, labels: Array, turns: Array | None = None
+    ) -> None:
+        """`turns` numbers the groups in a random order, which a subset of the samples keeps."""
         self.samples, self.Y = samples, Y
         self.plain = Rows.labelled(labels, samples.covariates[:, :0])
         self.adjusted = Rows.labelled(labels, samples.covariates)
         self.labels = self.plain.labels
+        order = np.random.default_rng(0).permutation(self.labels.max() + 1)
+        self.turns = order[self.labels] if turns is None else turns
         self.grouped = self.labels.max() + 1 < 0.8 * len(Y)
 
     def __getitem__(self, rows: Array) -> "Training":
-        return Training(self.samples[rows], self.Y[rows], self.labels[rows])
+        return Training(self.samples[rows], self.Y[rows], self.labels[rows], self.turns[rows])
 
     @property
     def can_adjust(self) -> bool:
@@ -157,23 +169,27 @@ class Training:
         Z = self.values(recipe.targets)
         centre, rows = Z.mean(axis=0), self.adjusted if recipe.adjusted else self.plain
         Z = Z - centre
-        path = RidgePath(recipe.kernel, self.samples.through(recipe.lens), rows)
-        left, log_ratios, evidence = self._averaged(path, Z, recipe.log_ratios)
-        errors = path.held_out(left, Z.T[:, :, None])[:, :, 0].T
-        if recipe.adjusted or self.grouped:
+        errors, coefficients, offsets = np.empty_like(Z), [], []
+        for fold, lens in enumerate(recipe.lenses):
+            path = RidgePath(recipe.kernel, self.samples.through(lens), rows)
+            left, log_ratios, evidence = self._averaged(path, Z, recipe.log_ratios)
+            unseen = self.turns % len(recipe.lenses) == fold
+            errors[unseen] = path.held_out(left, Z.T[:, :, None])[:, unseen, 0].T
+            solution = path.solve(left, Z)
+            coefficients.append(solution[0])
+            offsets.append(solution[1])
+        if recipe.adjusted or recipe.twins or self.grouped:
             of_mean = held_out_mean_errors(Z, self.labels) + 1e-15
             evidence = evidence_of_errors(errors, of_mean, self.labels)
-        coefficients, offsets = path.solve(left, Z)
         # Duan's smearing turns the mean of a logarithm into that of the response.
         smearing = np.log(np.exp(errors.clip(-3, 3)).mean(axis=0))
         centre = centre + smearing * [warp is not None for _, warp in recipe.targets]
-        offsets[0] += centre
+        offset = np.mean(offsets, axis=0)
+        offset[0] += centre
         responses = [target.response for target in recipe.targets]
         errors = self.Y[:, responses] - _unwarped(Z + centre - errors, recipe.targets)
-        # A learnt lens has seen the samples that are held out, which flatters it by about this.
-        errors *= np.exp(0.75 * recipe.n_learnt / effective_size(self.labels))
-        evidence += recipe.log_prior - recipe.n_learnt
-        process = Process(replace(recipe, log_ratios=log_ratios), coefficients, offsets)
+        evidence += recipe.log_prior
+        process = Process(replace(recipe, log_ratios=log_ratios), coefficients, offset)
         return [Member(process, k, j, errors[:, k], evidence[k]) for k, j in enumerate(responses)]
 
     def _averaged(

@@ -1,15 +1,81 @@
 """Learns how much each part of the input counts in a Gaussian process's distance."""
 
 from collections.abc import Sequence
+from functools import cached_property
 
 import numpy as np
 from scipy.linalg import lapack
 from scipy.optimize import minimize
 
-from benchbench.core.curves import Array
+from benchbench.core.curves import Array, Curves
 
+from ..baselines.tuned.views import View
+from .lenses import Lens, Samples, Source, principal_components
+
+_COMPONENTS, _RAW_COMPONENTS, _BANDS = 14, 12, 16
 # Prior SDs of a part's log weight, and of the log weight that all parts share.
 _PART_SD, _COMMON_SD, _COMMON_MEAN = 3.0, 3.0, -2.0
+
+
+class Learner:
+    """Lenses on one source that suit the target z. Each is learnt from some of the samples."""
+
+    def __init__(
+        self, source: Source, samples: Samples, z: Array, log_ratio: float, steps: int
+    ) -> None:
+        self._source, self._z, self._log_ratio, self._steps = source, z, log_ratio, steps
+        self._points, self._covariates = samples.viewed(source), samples.covariates
+        self._matrix = samples.matrix
+        self._directions = principal_components(self._points, _COMPONENTS)[0]
+
+    def by_component(self, rows: Array) -> Lens:
+        """A weight for each leading principal component, and one for the rest."""
+        scores = self._points[rows] @ self._directions
+        rest = self._points[rows] - scores @ self._directions.T
+        own, extra = self._factors([*scores.T[:, :, None], rest], rows)
+        return Lens(self._source, slice(None), own[-1], self._directions, own[:-1], extra)
+
+    def by_band(self, rows: Array, context: Array | None = None) -> Lens:
+        """A weight for each band. With `context`, also one for each of those scores."""
+        bands, raw = _tiles(self._source.selection.layout), None
+        parts = [self._points[rows][:, band] for band in bands]
+        parts += [] if context is None else list(context[rows].T[:, :, None])
+        own, extra = self._factors(parts, rows)
+        if context is not None:
+            source, directions, _ = self._raw
+            raw = Lens(source, slice(None), 0.0, directions, own[len(bands) :])
+        factors = own[: len(bands)].repeat([len(band) for band in bands])
+        return Lens(self._source, factors=factors, covariate_factors=extra, context=raw)
+
+    def by_band_in_context(self, rows: Array) -> Lens:
+        """With the raw curves' components: a view may remove a level or slope that matters."""
+        return self.by_band(rows, self._raw[2])
+
+    @cached_property
+    def _raw(self) -> tuple[Source, Array, Array]:
+        """The source of the raw curves, their leading directions and their scores."""
+        source = Source.learn(self._source.selection, self._matrix, View())
+        points = source(self._matrix)
+        directions = principal_components(points, _RAW_COMPONENTS)[0]
+        return source, directions, points @ directions
+
+    def _factors(self, parts: list[Array], rows: Array) -> tuple[Array, Array | None]:
+        """Of the parts, and of the covariates."""
+        covariates = self._covariates[rows]
+        scalars = [covariates] if covariates.shape[1] > _BANDS else list(covariates.T[:, :, None])
+        factors = learn_factors(parts + scalars, self._z[rows], self._log_ratio, self._steps)
+        return factors[: len(parts)], factors[len(parts) :] if scalars else None
+
+
+def _tiles(layout: Curves) -> list[Array]:
+    """All columns, cut into about `_BANDS` runs."""
+    columns = np.arange(layout.shape[1])
+    if layout.n_curves > 2 * _BANDS:
+        return np.array_split(columns, _BANDS)
+    count = max(1, _BANDS // layout.n_curves)
+    return [
+        run for own in layout.split(columns) for run in np.array_split(own, min(count, len(own)))
+    ]
 
 
 def learn_factors(parts: Sequence[Array], z: Array, log_ratio: float, steps: int) -> Array:

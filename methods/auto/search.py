@@ -57,7 +57,9 @@ def search(layout: Curves, training: Training, effort: Effort, seed: int) -> Fou
             processes = [member for recipe in recipes for member in training.fit(recipe)]
         if effort.n_trees:
             members += tree_members(layout, training, effort.n_trees, seed)
-    # ebayes and the trees count as a tenth of the library each.
+    # ebayes and the trees count as a tenth of the library each. They are flexible enough for their
+    # held-out errors to be low by chance now and then, so their evidence is also discounted.
+    members = [m._replace(evidence=min(m.evidence, 0.4 * m.evidence)) for m in members]
     evidence = np.full(m, -np.inf)
     for group, log_share in (members, np.log(0.1)), (processes, -np.log(n_tried)):
         for member in group:

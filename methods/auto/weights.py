@@ -1,6 +1,6 @@
 """The members' weights, and whether there is any signal to weigh."""
 
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Sequence
 
 import numpy as np
@@ -8,19 +8,42 @@ from scipy.special import expit, log_softmax
 
 from benchbench.core.curves import Array
 
-from .members import FAMILIES, Member
+from .members import FAMILIES, Member, Model
 
 # How much each sample's held-out error counts against the prior; a likelihood would give 0.5.
 _TRUST = 0.2
 # The share of the members' own errors in the loss, which keeps poor ones from cancelling by luck.
-_OWN = 0.3
+_OWN = 0.2
 _STEPS = 150
+# How much a sample's errors on the other responses count, and the most log weight that they cost.
+_SHARED_TRUST, _MOST_SHARED = 0.1, 3
 
 
 def log_priors(members: Sequence[Member]) -> Array:
     counts = Counter(member.model.family for member in members)
     families = [member.model.family for member in members]
     return log_softmax(np.log([FAMILIES[family] / counts[family] for family in families]))
+
+
+def borrowed_log_priors(members: Sequence[Member], response: int, size: float) -> Array:
+    """For this response's members, from how their models do on the other responses.
+
+    Responses of one specimen tend to suit the same models, and their errors together tell a
+    slightly better model from a slightly worse one where one response's cannot.
+    """
+    own = [member.model for member in members if member.response == response]
+    losses: dict[int, dict[Model, float]] = defaultdict(dict)
+    for model, _, other, errors, _ in members:
+        if other != response:
+            loss = float(np.log(np.mean(errors**2) + 1e-30))
+            losses[other][model] = min(loss, losses[other].get(model, np.inf))
+    if not losses:
+        return np.zeros(len(own))
+    table = np.array([[of.get(model, np.nan) for model in own] for of in losses.values()])
+    behind = np.mean(table - np.nanmin(table, axis=1, keepdims=True), axis=0)
+    # A model of this response alone is taken to be among the better ones.
+    behind[np.isnan(behind)] = np.nanquantile(behind, 0.1)
+    return -np.minimum(_SHARED_TRUST * size * np.sqrt(len(losses)) * behind, _MOST_SHARED)
 
 
 def tempered(errors: Array) -> Array:
@@ -73,4 +96,4 @@ def signal_probabilities(evidence: Array) -> Array:
 
 def gate(probability: float) -> float:
     """The weight that the mean leaves to the other members."""
-    return float(np.clip((probability - 0.5) / 0.4, 0, 1))
+    return float(np.clip((probability - 0.7) / 0.25, 0, 1))

@@ -12,7 +12,9 @@ from .decomposition import Decomposition
 
 
 class NewSm(Decomposition):
-    """Component k maximises |Cov(Y, t)|^2 / (Var(t) + tau sum_j (|a_j|^2 + eta |a_j''|^2)).
+    """Luo and Qi's decomposition under a smoothness penalty.
+
+    Component k maximises |Cov(Y, t)|^2 / (Var(t) + tau sum_j (|a_j|^2 + eta |a_j''|^2)).
 
     Its scores t = sum_j integral X_j a_j are uncorrelated with the earlier ones. `tau`, `eta` and
     `n_components` are cross-validated together; by default the components run up to the first

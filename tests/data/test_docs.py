@@ -42,6 +42,10 @@ def folder(tmp_path_factory):
         "bare": np.hstack([h.Y, h.X]).tolist(),
         "X": h.X.tolist(),
         "Y": h.Y.tolist(),
+        "parts/Xcal": [row[1:] for row in curves[:5]],
+        "parts/Xval": [row[1:] for row in [curves[0], *curves[5:]]],
+        "parts/Ycal": [["fat", "water"], *h.Y[:4].tolist()],
+        "parts/Yval": [["fat", "water"], *h.Y[4:].tolist()],
     }
     for name, rows in tables.items():
         h.save(folder / f"{name}.csv", rows)

@@ -29,9 +29,9 @@ Paths = str | PathLike[str] | Sequence[str | PathLike[str]]
 
 
 def read_data(path: Paths, **options: Any) -> Dataset:
-    """Read one or several files, folders or patterns. docs/reference/data.md lists the options.
+    """Read one or several files, folders or patterns.
 
-    Give `responses=[]` to read curves alone.
+    docs/reference/data.md lists the options. Give `responses=[]` to read curves alone.
     """
     return read_dataset(data_files(path), checked_options(options))
 

@@ -17,7 +17,7 @@ from benchbench.data.formats.signatures import binary_file, format_of
 from benchbench.data.formats.spectra import Spectrum
 from benchbench.data.formats.storage import content, reading, stem
 from benchbench.data.options import ReadOptions
-from benchbench.data.tables.framing import find_table
+from benchbench.data.tables.header_and_body import find_table
 from benchbench.data.tables.headers import find
 from benchbench.data.tables.r_frames import r_items
 from benchbench.data.tables.table import Table, table_of

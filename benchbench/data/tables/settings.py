@@ -100,7 +100,7 @@ def _run(sheet: Sheet) -> tuple[int, int, int] | None:
         """One step before the next position, with a value that is no number."""
         steps = np.diff(sheet.number_format.numbers(cells[row : row + 3, 0]))
         full = (cells[row] != "").sum() == width
-        return bool(full and len(steps) == 2 and np.isclose(*steps, rtol=0.2))
+        return bool(full and len(steps) == 2 and abs(steps[0] - steps[1]) <= abs(steps[1]) / 5)
 
     # A count, a date, a rule of dashes.
     while end - first > 1 and count(first) < 2 and not is_faulty_row(first):

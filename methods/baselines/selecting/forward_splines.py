@@ -25,7 +25,9 @@ class Selection(NamedTuple):
 
 
 class ForwardSplines(LinearFunctionalRegressor):
-    """Adds the curve that lowers the residuals most, and keeps the step with the least extended BIC
+    """Forward selection of curves, with least squares on a few B-splines of each.
+
+    Adds the curve that lowers the residuals most, and keeps the step with the least extended BIC
 
         n sum_r log RSS_r - m n log(1 - c / n) log n + 2 gamma log C(p, k)
 
