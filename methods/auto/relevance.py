@@ -1,7 +1,7 @@
 """Learns how much each part of the input counts in a Gaussian process's distance."""
 
 from collections.abc import Sequence
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 import numpy as np
 from scipy.linalg import lapack
@@ -9,6 +9,7 @@ from scipy.optimize import minimize
 
 from benchbench.core.curves import Array, Curves
 
+from ..baselines.tuned.ridge_path import evaluate
 from ..baselines.tuned.views import View
 from .lenses import Lens, Samples, Source, principal_components
 
@@ -82,9 +83,9 @@ def learn_factors(parts: Sequence[Array], z: Array, log_ratio: float, steps: int
     """What to multiply each (samples, columns) part by, for `Matern(1)` to suit the target z."""
     spreads = np.array([np.sqrt(np.sum(part**2) / len(z) * len(parts)) for part in parts])
     spreads[spreads < 1e-7] = np.inf
-    grams = np.array([part @ part.T for part in parts]) / spreads[:, None, None] ** 2
-    norms = np.einsum("bii->bi", grams)
-    squares = np.maximum(norms[:, :, None] + norms[:, None] - 2 * grams, 0)
+    pairs = _pairs(len(z))
+    squares = np.array([evaluate(np.positive, part, part)[pairs] for part in parts])
+    squares /= spreads[:, None] ** 2
     found = minimize(
         negative_log_posterior,
         np.r_[np.zeros(len(parts)), -3, np.clip(log_ratio, -3, 12) + 1],
@@ -97,28 +98,38 @@ def learn_factors(parts: Sequence[Array], z: Array, log_ratio: float, steps: int
     return np.exp((found.x[:-2] + found.x[-2]) / 2) / spreads
 
 
+@lru_cache(8)
+def _pairs(n: int) -> Array:
+    """Marks the upper triangle, without the diagonal."""
+    return ~np.tri(n, dtype=bool)
+
+
 def negative_log_posterior(logs: Array, squares: Array, z: Array) -> tuple[float, Array]:
     """With its gradient. `logs` are those of each part's weight, a common weight and the gain.
 
-    `squares` holds each part's squared distances. The mean and the noise are integrated out.
+    `squares` holds each part's squared distances, for each pair of samples once. The mean and the
+    noise are integrated out.
     """
     n, own, common, gain = len(z), logs[:-2], logs[-2], np.exp(logs[-1])
-    weights = np.exp(own + common)
-    scaled = np.sqrt(2.5 * np.tensordot(weights, squares, 1))
+    weights, pairs = np.exp(own + common), _pairs(n)
+    scaled = np.sqrt((2.5 * weights) @ squares)
     decay = gain * np.exp(-scaled)
-    kernel = (1 + scaled + scaled**2 / 3) * decay
-    root, failed = lapack.dpotrf(kernel + np.eye(n), lower=True)
+    slope = (1 + scaled) * decay
+    kernel, covariance = slope + scaled**2 / 3 * decay, np.eye(n) * (1 + gain)
+    covariance[pairs] = kernel
+    root, failed = lapack.dpotrf(covariance.T, lower=True, overwrite_a=True)
     if failed or not z.any():
         return 1e9, np.zeros_like(logs)
-    precision = lapack.dpotri(root, lower=True)[0]
-    precision = precision + precision.T - np.diag(precision.diagonal())
-    sums = precision.sum(axis=1)
-    precision -= np.outer(sums, sums / sums.sum())
-    duals = precision @ z
+    sums, duals = lapack.dpotrs(root, np.column_stack([np.ones(n), z]), lower=True)[0].T
+    duals = duals - sums * duals.sum() / sums.sum()
     value = np.log(root.diagonal()).sum() + (np.log(sums.sum()) + (n - 1) * np.log(z @ duals)) / 2
-    by_kernel = (precision - np.outer(duals, duals * (n - 1) / (z @ duals))) / 2
-    by_weight = weights * np.tensordot(squares, by_kernel * (1 + scaled) * decay, 2) * (-2.5 / 6)
-    gradient = np.r_[by_weight, by_weight.sum(), np.vdot(by_kernel, kernel)]
-    pulls = np.r_[own / _PART_SD, (common - _COMMON_MEAN) / _COMMON_SD]
-    gradient[:-1] += pulls / np.r_[np.full(len(own), _PART_SD), _COMMON_SD]
+    lost = np.array([sums / np.sqrt(sums.sum()), duals * np.sqrt((n - 1) / (z @ duals))])
+    # Twice the derivative by the covariance; only its upper triangle holds.
+    by_entry = lapack.dpotri(root, lower=True)[0].T - lost.T @ lost
+    by_pair = by_entry[pairs]
+    by_weight = weights * (squares @ (by_pair * slope)) * (-2.5 / 6)
+    by_gain = by_pair @ kernel + gain * by_entry.trace() / 2
+    gradient = np.append(by_weight, [by_weight.sum(), by_gain])
+    pulls = np.append(own / _PART_SD, (common - _COMMON_MEAN) / _COMMON_SD)
+    gradient[:-1] += pulls / np.append(np.full(len(own), _PART_SD), _COMMON_SD)
     return float(value + pulls @ pulls / 2), gradient

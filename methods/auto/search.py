@@ -1,6 +1,7 @@
 """From training data to all the members, within a bounded time."""
 
 from collections import defaultdict
+from itertools import compress
 from typing import NamedTuple
 
 import numpy as np
@@ -93,7 +94,7 @@ def _n_refits(n: int, effort: Effort) -> int:
 
 
 def _shortlist(members: list[Member], labels: Array, count: int) -> list[Recipe]:
-    """The recipes with most weight, and each response's best linear one, in their first order."""
+    """Each response's best linear recipe, and those with most weight that take `count` fits."""
     totals: dict[Recipe, float] = defaultdict(float)
     for response in {member.response for member in members}:
         own = [member for member in members if member.response == response]
@@ -104,6 +105,7 @@ def _shortlist(members: list[Member], labels: Array, count: int) -> list[Recipe]
         for member, weight in zip(own, weights, strict=True):
             assert isinstance(member.model, Process)
             totals[member.model.recipe] += weight
-    n_responses = members[-1].response + 1
-    best = set(sorted(totals, key=lambda recipe: -totals[recipe])[: count + n_responses])
+    ranked = sorted(totals, key=lambda recipe: -totals[recipe])
+    fits = np.cumsum([len(recipe.lenses) for recipe in ranked])
+    best = set(compress(ranked, fits <= count + members[-1].response + 1))
     return [recipe for recipe in totals if recipe in best]

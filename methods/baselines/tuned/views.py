@@ -5,7 +5,7 @@ from typing import NamedTuple, Self
 
 import numpy as np
 from scipy.ndimage import gaussian_filter1d
-from scipy.signal import savgol_filter
+from scipy.signal import fftconvolve, savgol_filter
 
 from benchbench.core.curves import Array, Curves
 
@@ -14,6 +14,7 @@ _ROUNDING = 1e-11
 # SNV divides by no less than this share of the usual spread, or a flat sample would explode.
 _FLAT = 0.25
 _FEWEST_POINTS = 9
+_WIDE = 10
 
 
 class View(NamedTuple):
@@ -47,7 +48,17 @@ class View(NamedTuple):
         window = self.window(values.shape[2])
         if window and self.order:
             return savgol_filter(values, window, 2, deriv=self.order)
-        return gaussian_filter1d(values, window, mode="nearest") if window else values
+        return _smoothed(values, window) if window else values
+
+
+def _smoothed(values: Array, sd: float) -> Array:
+    """A Gaussian filter along the last axis, by the FFT where that is quicker."""
+    if sd < _WIDE:
+        return gaussian_filter1d(values, sd, mode="nearest")
+    reach = int(4 * sd + 0.5)
+    weights = np.exp(-0.5 * (np.arange(-reach, reach + 1) / sd) ** 2)
+    padded = np.pad(values, [(0, 0), (0, 0), (reach, reach)], "edge")
+    return fftconvolve(padded, weights[None, None] / weights.sum(), "valid", axes=2)
 
 
 def distinct_views(views: list[View], curves: Curves) -> list[View]:

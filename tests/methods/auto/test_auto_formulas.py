@@ -3,7 +3,9 @@
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
+from scipy.ndimage import gaussian_filter1d
 from scipy.optimize import approx_fprime, minimize
+from scipy.spatial.distance import pdist
 from scipy.special import softmax
 from scipy.stats import skew
 from sklearn.gaussian_process.kernels import Matern as TheirMatern
@@ -62,7 +64,7 @@ def test_the_warp_removes_skew_and_can_be_undone(sign):
 def test_the_gradient_of_the_learnt_distance():
     rng = np.random.default_rng(0)
     x, z, logs = rng.standard_normal((3, 20)), rng.standard_normal(20), rng.standard_normal(5)
-    squares = (x[:, :, None] - x[:, None]) ** 2
+    squares = np.array([pdist(part[:, None], "sqeuclidean") for part in x])
     numeric = approx_fprime(logs, lambda at: negative_log_posterior(at, squares, z)[0], 1e-7)
     assert_allclose(negative_log_posterior(logs, squares, z)[1], numeric, atol=1e-5)
 
@@ -85,3 +87,9 @@ def test_the_weights_minimise_their_objective():
 
     best = softmax(minimize(lambda logs: objective(softmax(logs)), np.zeros(6)).x)
     assert_allclose(weights.stack(errors, np.log(prior), 50), best, atol=5e-3)
+
+
+def test_a_wide_smoother_is_scipys():
+    values = np.random.default_rng(0).standard_normal((3, 2, 200))
+    expected = gaussian_filter1d(values, 24, mode="nearest")
+    assert_allclose(View(width=0.12).apply(values, np.ones(2)), expected, atol=1e-12)
