@@ -12,6 +12,7 @@ import json
 import runpy
 import time
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -78,7 +79,7 @@ def measure(method: str, split: Split) -> dict[str, float]:
     model = benchbench.make_method(method, random_state=0).fit(X, Y)
     found = {"seconds": time.process_time() - start}
     found["error"] = float(np.mean((model.predict(X_test) - Y_test) ** 2))
-    if hasattr(model, "predict_interval"):
+    with suppress(benchbench.InputError):  # it has no intervals
         lower, upper = model.predict_interval(X_test)
         found["covered"] = float(np.mean((lower <= Y_test) & (Y_test <= upper)))
     return found
