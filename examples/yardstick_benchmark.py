@@ -3,8 +3,8 @@
     python examples/yardstick_benchmark.py path/to/yardstick.py auto tuned-ridge --cache rivals.json
 
 The file must define `RIVALS`, which maps `pls+`, `ridge+`, `kernel+` and `trees+` to functions
-`(train, Y, test)`. A set's yardstick is the lowest of their mean test errors. docs/background/auto.md
-gives the protocol and the results.
+`(train, Y, test)`. A set's yardstick is the lowest of their mean test errors.
+docs/background/auto.md gives the protocol and the results.
 """
 
 import argparse

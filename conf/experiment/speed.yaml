@@ -30,9 +30,9 @@ scenarios:
     simulation: {name: sim4, n_test: 50}
     cases: [{p: 1000}, {p: 10000}, {p: 3559, n_points: 170, n: 102, m: 10}]  # the paper's voxels
     replicates: 1
-    methods: [new.Sm, new.SmSp, ebayes]
+    methods: [new.Sm, new.SmSp, ebayes, auto]
   many_samples:
     simulation: {name: sim3, n_test: 50}
-    grid: {n: [1000, 10000]}
+    grid: {n: [100, 1000, 10000]}
     replicates: 1
-    methods: [new.Sm, new.SmSp, ebayes]
+    methods: [new.Sm, new.SmSp, ebayes, auto]

@@ -9,7 +9,7 @@ from benchbench.core.curves import Array, Curves
 
 from .blend import Blend
 from .lenses import Lens, Samples
-from .members import LEARNT
+from .members import ROBUST
 from .processes import Process
 
 _SHOWN, _LEAST_SHOWN = 4, 0.03
@@ -21,14 +21,14 @@ _PULL = 0.1
 def describe(blend: Blend, name: str, scale: float) -> list[str]:
     """`scale` is the response's SD."""
     shares: dict[str, Counter[str]] = {key: Counter() for key in ("Models", "Views", "Bands")}
-    logarithm = 0.0
+    logarithm = robust = 0.0
     for (model, output), weight in zip(blend.outputs, blend.inside.weights, strict=True):
         if not isinstance(model, Process):
             shares["Models"][model.family] += weight
             continue
         recipe = model.recipe
         kind = "nonlinear process" if recipe.kernel else "linear process"
-        shares["Models"][kind + " with a learnt distance" * (recipe.family == LEARNT)] += weight
+        shares["Models"][kind + " with a learnt distance" * bool(recipe.twins)] += weight
         covariates_alone = recipe.lens.columns == slice(0)
         shares["Views"]["covariates alone" if covariates_alone else str(recipe.lens.source)] += (
             weight
@@ -36,6 +36,7 @@ def describe(blend: Blend, name: str, scale: float) -> list[str]:
         if recipe.lens.columns.stop:
             shares["Bands"][_band(recipe.lens)] += weight
         logarithm += weight * (recipe.targets[output].warp is not None)
+        robust += weight * (recipe.family == ROBUST)
     error = blend.inside.error
     lines = [f"{name}: held-out RMSE {error * scale:.3g}, or {error:.0%} of its SD"]
     for title, counts in shares.items():
@@ -43,6 +44,8 @@ def describe(blend: Blend, name: str, scale: float) -> list[str]:
         lines += [f"  {title}: {'; '.join(shown)}"] * bool(shown)
     if logarithm >= _LEAST_SHOWN:
         lines.append(f"  On a log scale, since it is skewed: {logarithm:.0%}")
+    if robust >= _LEAST_SHOWN:
+        lines.append(f"  With a few outlying responses discounted: {robust:.0%}")
     return lines
 
 

@@ -42,12 +42,14 @@ class Effort(NamedTuple):
     learning_folds: int
     learning_steps: int
     n_trees: int
+    # The fits that are made again if some responses look like gross errors.
+    n_robust: int
 
 
 EFFORTS = [
-    Effort(150, 1, 0, 0, 0, 0, 0),
-    Effort(250, 10, 8, 2, 3, 25, 80),
-    Effort(600, 100, 16, 5, 5, 60, 300),
+    Effort(150, 1, 0, 0, 0, 0, 0, 0),
+    Effort(250, 10, 8, 2, 3, 25, 80, 20),
+    Effort(600, 100, 16, 5, 5, 60, 300, 60),
 ]
 
 

@@ -14,6 +14,7 @@ BAND = "one band"
 SUMMARY = "summary of the curve"
 LEARNT = "learnt distance"
 COVARIATES = "with covariates"
+ROBUST = "without outliers"
 EBAYES = "ebayes"
 TREES = "extra trees"
 MEAN = "mean"
@@ -25,6 +26,7 @@ FAMILIES = {
     SUMMARY: 0.04,
     LEARNT: 0.25,
     COVARIATES: 0.4,
+    ROBUST: 0.2,
     EBAYES: 0.07,
     TREES: 0.07,
     MEAN: 0.05,

@@ -1,6 +1,7 @@
 """From training data to all the members, within a bounded time."""
 
 from collections import defaultdict
+from dataclasses import replace
 from itertools import compress
 from typing import NamedTuple
 
@@ -13,7 +14,7 @@ from ..baselines.tuned.views import View
 from .companions import ebayes_members, mean_members, tree_members
 from .lenses import Lens, Selection, Source
 from .library import SHORT, Effort, Library
-from .members import LINEAR, NONLINEAR, Member, effective_size
+from .members import LINEAR, NONLINEAR, ROBUST, Member, effective_size
 from .processes import Process, Recipe, Target, Training, targets_of
 from .weights import log_priors, stack, tempered
 
@@ -21,6 +22,8 @@ from .weights import log_priors, stack, tempered
 _FEW_CURVES = 4
 _FEWEST_SAMPLES = 5
 _FEWEST_REFITS, _MOST_REFITS = 8, 60
+# A held-out error is gross at this many times the size that nine in ten stay within.
+_GROSS = 2.5
 # Curves times the cube of the samples, when each curve is tried alone.
 _MAX_SCREENING_WORK = 2e9
 
@@ -56,6 +59,8 @@ def search(layout: Curves, training: Training, effort: Effort, seed: int) -> Fou
         if screened is not training:
             recipes = _shortlist(processes, screened.labels, _n_refits(n, effort))
             processes = [member for recipe in recipes for member in training.fit(recipe)]
+        else:
+            processes = processes + _without_outliers(training, processes, effort.n_robust)
         if effort.n_trees:
             members += tree_members(layout, training, effort.n_trees, seed)
     # ebayes and the trees count as a tenth of the library each. They are flexible enough for their
@@ -84,6 +89,31 @@ def _nonlinear_inclusion(
         evidence.append(np.logaddexp.reduce([member.evidence for member in members]))
     prior = np.log(0.01 / (layout.n_curves * len(linear)))
     return np.exp(-np.logaddexp(0, -prior - np.array(evidence)))
+
+
+def _without_outliers(training: Training, members: list[Member], count: int) -> list[Member]:
+    """The best recipes again, with gross errors in the responses pulled toward their predictions.
+
+    They are still judged by the responses as given, so they gain weight only if that helps.
+    """
+    Y, size, cleaned = training.Y, effective_size(training.labels), training.Y.copy()
+    for j, y in enumerate(Y.T):
+        own = [member for member in members if member.response == j]
+        errors = np.array([member.errors for member in own])
+        errors = stack(tempered(errors), log_priors(own), size) @ errors
+        usual = np.quantile(np.abs(errors), 0.9)
+        gross = np.abs(errors) > _GROSS * usual
+        cleaned[gross, j] = (y - errors + errors.clip(-usual, usual)).clip(y.min(), y.max())[gross]
+    changed = (cleaned != Y).any(axis=0)
+    if not count or not changed.any():
+        return []
+    again = Training(training.samples, cleaned, training.labels, training.turns)
+    affected = [member for member in members if changed[member.response]]
+    return [
+        Member(model, output, j, errors + (Y - cleaned)[:, j])
+        for recipe in _shortlist(affected, training.labels, count)
+        for model, output, j, errors, _ in again.fit(replace(recipe, family=ROBUST))
+    ]
 
 
 def _n_refits(n: int, effort: Effort) -> int:

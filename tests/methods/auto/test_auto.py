@@ -41,6 +41,16 @@ def test_it_follows_a_clear_trend_beyond_the_training_range():
     assert model.score(5 * X[60:], far) > 0.98
 
 
+def test_one_mistyped_response_does_little_harm():
+    X, Y = sample(n=300, m=1, noise=0.05)
+    Y[0] += 6 * Y.std()
+    errors = {
+        name: np.mean((make_method(name).fit(X[:80], Y[:80]).predict(X[80:]) - Y[80:]) ** 2)
+        for name in ("auto", "tuned-ridge")
+    }
+    assert errors["auto"] < 0.6 * errors["tuned-ridge"]
+
+
 def test_repeated_scans_of_noise_are_no_signal():
     rng, groups, spreads = np.random.default_rng(0), np.arange(90) // 3, []
     for _ in range(6):
