@@ -163,7 +163,7 @@ class Auto(FunctionalRegressor):
                 name = f"response {j + 1}" if response_names is None else response_names[j]
                 lines[j] = [f"{name}: constant"]
                 if own in blends:
-                    lines[j] = explanation.describe(blends[own], name, part._scales[own])
+                    lines[j] = explanation.describe(blends[own], name)
         return [line for j in sorted(lines) for line in lines[j]]
 
     @property

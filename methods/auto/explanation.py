@@ -18,8 +18,8 @@ _STRETCHES, _ALL_STRETCHES, _PROBED = 48, 200, 16
 _PULL = 0.1
 
 
-def describe(blend: Blend, name: str, scale: float) -> list[str]:
-    """`scale` is the response's SD."""
+def describe(blend: Blend, name: str) -> list[str]:
+    """Errors are relative, since the model may have been given scaled responses."""
     shares: dict[str, Counter[str]] = {key: Counter() for key in ("Models", "Views", "Bands")}
     logarithm = robust = 0.0
     for (model, output), weight in zip(blend.outputs, blend.inside.weights, strict=True):
@@ -37,8 +37,7 @@ def describe(blend: Blend, name: str, scale: float) -> list[str]:
             shares["Bands"][_band(recipe.lens)] += weight
         logarithm += weight * (recipe.targets[output].warp is not None)
         robust += weight * (recipe.family == ROBUST)
-    error = blend.inside.error
-    lines = [f"{name}: held-out RMSE {error * scale:.3g}, or {error:.0%} of its SD"]
+    lines = [f"{name}: held-out RMSE {blend.inside.error:.1%} of its SD"]
     for title, counts in shares.items():
         shown = [f"{k} {w:.0%}" for k, w in counts.most_common(_SHOWN) if w >= _LEAST_SHOWN]
         lines += [f"  {title}: {'; '.join(shown)}"] * bool(shown)
