@@ -4,6 +4,7 @@ import math
 import re
 from collections.abc import Iterable
 from dataclasses import dataclass
+from functools import cache
 
 import numpy as np
 
@@ -22,6 +23,7 @@ _DIGIT_FIRST = re.compile(r"\W{0,2}\d")
 _EITHER = re.compile(r"[-+−]?[1-9]\d{0,2}[.,]\d{3}")
 _PLAIN = r"[-+]?(\d+D?\d*|D\d+)([eEdD][-+]?\d+)?"
 _GROUPED = r"[-+]?[1-9]\d{0,2}([ G'’\xa0\u202f]\d{3})+(D\d*)?"
+_SIMPLE = {mark: re.compile(rf"-?[0-9]+([{mark}][0-9]+)?") for mark in ".,"}
 _FORMS = {
     mark: re.compile(
         "|".join((_PLAIN, _GROUPED)).replace("eEdD", "eEd\\x44").replace("D", f"[{mark}]")
@@ -51,6 +53,8 @@ class NumberFormat:
         """NaN for a missing value, and infinity for anything else that is not a finite number."""
         if self.is_missing(cell):
             return math.nan
+        if _SIMPLE[self.decimal].fullmatch(cell):
+            return float(cell.replace(",", "."))
         cell = cell.replace("−", "-")
         if not _FORMS[self.decimal].fullmatch(cell):
             return math.inf
@@ -68,7 +72,7 @@ class NumberFormat:
             try:
                 values[start : start + step] = self._plain_numbers(piece)
             except ValueError:
-                slow = [self.number(cell) for cell in piece.ravel().tolist()]
+                slow = list(map(cache(self.number), piece.ravel().tolist()))
                 values[start : start + step] = np.reshape(slow, piece.shape)
         return self.without_codes(values)
 
@@ -76,6 +80,8 @@ class NumberFormat:
         """Grid labels such as 1,100 as 1100, if that mark can separate thousands in all of them."""
         other = "," if self.decimal == "." else "."
         marks = f"[ {other}'’\xa0\u202f]"
+        if not re.search(marks, "".join(labels)):
+            return labels
         grouped = re.compile(rf"(?<![\d.,])[1-9]\d{{0,2}}({marks}\d{{3}})+(?![\deE])")
         plain = [
             grouped.sub(lambda found: re.sub(r"\D", "", found[0]), label)

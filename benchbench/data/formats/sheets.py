@@ -126,6 +126,8 @@ def rectangle(source: str, records: Iterable[tuple[int, list[str]]]) -> tuple[Ar
             if len(rows) * widest > 2**16:
                 pack()
     pack()
+    if len(pieces) == 1:
+        return pieces[0], np.array(lines, int), np.array(widths, int)
     cells, start = np.zeros((len(lines), widest), TEXT), 0
     while pieces:
         piece = pieces.pop(0)

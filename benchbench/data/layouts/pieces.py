@@ -3,6 +3,7 @@
 import re
 from collections.abc import Hashable, Sequence
 from dataclasses import dataclass, field
+from functools import lru_cache
 from pathlib import Path
 
 import numpy as np
@@ -125,6 +126,7 @@ class Context:
         ]
 
 
+@lru_cache(maxsize=2**13)  # a thousand files may share their labels
 def id_key(sample: str) -> str:
     """An id without what saving changes: case, leading zeros, a final .0, a file's suffix."""
     if number := re.fullmatch(r"0*(\d+)([.,]0+)?", sample):

@@ -41,6 +41,8 @@ def find(name: str, headers: Sequence[str]) -> list[int]:
     """Where `name` is among the headers, taking the closest kind of match that there is."""
     if name in headers:
         return [j for j, header in enumerate(headers) if header == name]
+    if name.isalpha() and re.fullmatch(r"[-0-9.]*", "".join(headers)):  # a long run of positions
+        return []
     folded, wanted = [fold(header) for header in headers], fold(name)
     found = [j for j, header in enumerate(folded) if header == wanted]
     if found or not any(map(str.isalpha, name)):  # in a number, punctuation matters
