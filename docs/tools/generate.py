@@ -103,7 +103,7 @@ def leaderboard() -> str:
     rows = (
         [
             f"`{name}`",
-            str(row.sets),
+            str(row.data_sets),
             "" if pd.isna(row.mean_rank) else f"{row.mean_rank:.1f}",
             f"{row['mean']:.2f}",
             f"{row.worst:,.1f}",
