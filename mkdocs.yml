@@ -12,7 +12,12 @@ theme:
   font: false
   features: [navigation.footer, content.code.copy]
 extra_css: [site.css]
-markdown_extensions: [tables, pymdownx.highlight, pymdownx.superfences, {toc: {permalink: true}}]
+markdown_extensions:
+  - tables
+  - pymdownx.highlight
+  - pymdownx.superfences
+  - pycon  # the >>> examples of docstrings
+  - toc: {permalink: true}
 
 plugins:
   - search

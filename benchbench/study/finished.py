@@ -51,8 +51,8 @@ class Study:
             if not (self.output / PREDICTIONS).is_file():
                 raise
         texts = dict.fromkeys(["simulation", "method", "response"], str)
-        options = {"keep_default_na": False, "na_values": [""], "float_precision": "round_trip"}
-        return pd.read_csv(self.output / PREDICTIONS, dtype=texts, **options)
+        path = self.output / PREDICTIONS
+        return pd.read_csv(path, dtype=texts, keep_default_na=False, na_values=[""])
 
     def coefficients(self) -> pd.DataFrame:
         """A line for each linear fit, grid point and response. It needs `keep=["coefficients"]`."""

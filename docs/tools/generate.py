@@ -97,8 +97,8 @@ def _first_sentence(value: Any) -> str:
 
 def leaderboard() -> str:
     ranks = pd.read_csv(ROOT / "reports/real/leaderboard.csv")
-    overall = ranks[ranks.board == ranks.board[0]].set_index("method")
-    kinds = [ranks[ranks.board == kind].set_index("method") for kind in ("spectra", "other")]
+    overall = ranks[ranks.board == "all"].set_index("method")
+    kinds = [ranks[ranks.board == f"kind {k}"].set_index("method") for k in ("spectra", "other")]
     headers = ["Method", "Sets", "Mean rank", "Error over the best", "Worst"]
     rows = (
         [

@@ -10,9 +10,15 @@ import pytest
 from tests.study.helpers import ROOT, here, run_here, study, write_files  # noqa: F401
 
 BLOCK = re.compile(r"(<!-- not run: \w+ -->\n)?```(sh|python|r|yaml)\n(.*?)```", re.S)
+
+
+def has_code(path):
+    return BLOCK.search(path.read_text("utf-8"))
+
+
 PAGES = [
     "README.md",
-    *(f"docs/how-to/{p.name}" for p in sorted(ROOT.glob("docs/how-to/*.md"))),
+    *(f"docs/how-to/{p.name}" for p in sorted(ROOT.glob("docs/how-to/*.md")) if has_code(p)),
     *("docs/tutorials/first_study.md", "docs/reference/studies.md"),
     *(f"docs/background/{name}.md" for name in ("methods", "auto", "ebayes", "leaderboard")),
 ]
