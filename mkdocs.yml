@@ -16,7 +16,6 @@ markdown_extensions:
   - tables
   - pymdownx.highlight
   - pymdownx.superfences
-  - pycon  # the >>> examples of docstrings
   - toc: {permalink: true}
 
 plugins:
@@ -26,6 +25,7 @@ plugins:
         python:
           paths: [.]
           options:
+            extensions: [docs/tools/docstrings.py]
             heading_level: 3
             show_root_heading: true
             show_root_full_path: false
