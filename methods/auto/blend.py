@@ -43,7 +43,7 @@ class Average:
         about which is right, so that sample's weights are flattened.
         """
         spread = self.spread(predictions)
-        doubt = spread / (spread + _FLATTENED_AT * self.error**2)
+        doubt = spread**2 / (spread**2 + (_FLATTENED_AT * self.error**2) ** 2)
         weights = self.weights[:, None] ** (1 - _FLATTENING * doubt)
         weights /= weights.sum(axis=0)
         order = np.argsort(predictions, axis=0)

@@ -27,7 +27,7 @@ FAMILIES = {
     LEARNT: 0.25,
     COVARIATES: 0.4,
     ROBUST: 0.2,
-    EBAYES: 0.07,
+    EBAYES: 0.25,
     TREES: 0.07,
     MEAN: 0.05,
 }

@@ -16,7 +16,7 @@ _TRUST = 0.2
 _OWN = 0.2
 _STEPS = 150
 # How much a sample's errors on the other responses count, and the most log weight that they cost.
-_SHARED_TRUST, _MOST_SHARED = 0.1, 3
+_SHARED_TRUST, _MOST_SHARED = 0.2, 6
 
 
 def log_priors(members: Sequence[Member]) -> Array:
