@@ -7,6 +7,7 @@ from unittest.mock import patch
 
 import pytest
 
+from benchbench.cli import COMMANDS
 from tests.study.helpers import ROOT, here, run_here, study, write_files  # noqa: F401
 
 BLOCK = re.compile(r"(<!-- not run: \w+ -->\n)?```(sh|python|r|yaml)\n(.*?)```", re.S)
@@ -44,7 +45,7 @@ def has_launcher(name):
 def run_line(line, is_marked):
     words = shlex.split(line.removeprefix("python -m "), comments=True)
     if is_marked:
-        if words[0] == "benchbench":
+        if words[0] == "benchbench" and words[1] not in COMMANDS:
             only_composed(words[1:])
         return
     assert words[0] == "benchbench", f"mark it as not run: {line}"
