@@ -1,11 +1,14 @@
 """The command line. Each command is a module here with `main(arguments) -> exit code`."""
 
+import atexit
+import gc
 import os
 import sys
 from collections.abc import Sequence
 from importlib import import_module
 
 from benchbench.core.errors import InputError
+from benchbench.core.garbage import collector_paused
 
 COMMANDS = {
     "list": "show the methods, scenarios and metrics",
@@ -25,8 +28,11 @@ def main(arguments: Sequence[str] | None = None) -> int:
     """Run a command; with none named, run a study."""
     rest = [*(sys.argv[1:] if arguments is None else arguments)]  # here `list` is the command
     command = rest.pop(0) if rest and rest[0] in COMMANDS else "run"
+    atexit.register(gc.freeze)  # collecting every library's objects delays the exit by 0.4 s
     try:
-        code = int(import_module(f"benchbench.cli.{command}").main(rest))
+        with collector_paused():
+            module = import_module(f"benchbench.cli.{command}")
+        code = int(module.main(rest))
         sys.stdout.flush()
         return code
     except InputError as error:

@@ -8,6 +8,7 @@ from pathlib import Path
 from benchbench import __version__
 from benchbench.cli import COMMANDS
 from benchbench.core.errors import InputError
+from benchbench.core.garbage import collector_paused
 from benchbench.core.names import unknown
 from benchbench.study.config.arguments import Arguments, StudyParser, study_arguments
 
@@ -49,8 +50,9 @@ def main(arguments: list[str]) -> int:
         _show_config(given, parsed.info)
         return 0
 
-    from benchbench import report
-    from benchbench.study.conduct import Run, nearby
+    with collector_paused():
+        from benchbench import report
+        from benchbench.study.conduct import Run, nearby
 
     run = Run(given, shlex.join(["python", "-m", "benchbench", *arguments]))
     if run.plan.options.replay:

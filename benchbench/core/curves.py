@@ -5,6 +5,7 @@ from __future__ import annotations
 import copy
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -146,7 +147,8 @@ class Curves:
 
     def split(self, by_column: Array) -> list[Array]:
         """Cut an array with a row for each column of `matrix` into one piece for each curve."""
-        return np.split(by_column, np.cumsum(self.lengths)[:-1])
+        ends = np.cumsum(self.lengths).tolist()
+        return [by_column[start:end] for start, end in pairwise([0, *ends])]
 
     def by_block(self) -> Iterator[tuple[Block, Array]]:
         """Each block with a (samples, curves, points) view of its values."""

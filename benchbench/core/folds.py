@@ -41,12 +41,11 @@ def distinct_samples(curves: Curves, Y: Array) -> Array:
 
 def units(curves: Curves) -> Array:
     """A label 0, 1, ... for each sample, shared by identical samples and by those of one group."""
-    n = len(curves)
-    links = [first_copies(curves.matrix)]
-    if curves.groups is not None:
-        _, first, inverse = np.unique(curves.groups, return_index=True, return_inverse=True)
-        links.append(first[inverse])
-    rows, columns = np.tile(np.arange(n), len(links)), np.concatenate(links)
+    n, copies = len(curves), first_copies(curves.matrix)
+    if curves.groups is None:
+        return np.unique(copies, return_inverse=True)[1]
+    _, first, inverse = np.unique(curves.groups, return_index=True, return_inverse=True)
+    rows, columns = np.tile(np.arange(n), 2), np.concatenate([copies, first[inverse]])
     graph = coo_array((np.ones(len(rows)), (rows, columns)), shape=(n, n))
     return connected_components(graph, directed=False)[1]
 

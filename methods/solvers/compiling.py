@@ -1,7 +1,6 @@
 """Numba kernels whose cache is optional, and never stale."""
 
 import ast
-import gc
 import hashlib
 from collections.abc import Callable
 from contextlib import ExitStack, suppress
@@ -12,6 +11,8 @@ from typing import Any
 from filelock import FileLock
 from numba import njit
 from numba.core.compiler_lock import global_compiler_lock
+
+from benchbench.core.garbage import collector_paused
 
 _PATIENCE_SECONDS = 30
 
@@ -44,9 +45,7 @@ def _in_turn(compile_: Callable[[Any], Any], lock: Path, signature: Any) -> Any:
     with global_compiler_lock, ExitStack() as held:  # the first makes the wait count as compiling
         with suppress(OSError, NotImplementedError):  # out of patience, or no locks on this disk
             held.enter_context(FileLock(lock, timeout=_PATIENCE_SECONDS))
-        if gc.isenabled():  # its passes over all loaded modules take a third of the time
-            gc.disable()
-            held.callback(gc.enable)
+        held.enter_context(collector_paused())
         return compile_(signature)
 
 

@@ -4,6 +4,7 @@ Ridge regression, principal components, PLS and new.Sm are all diagonal in these
 so one decomposition serves every penalty and every number of components.
 """
 
+import copy
 from dataclasses import dataclass
 
 import numpy as np
@@ -37,6 +38,12 @@ class Features:
         scales = np.ones((1, Z.shape[1])) if scales is None else scales
         self.scales = np.tile(scales, Z.shape[1] // max(1, scales.shape[1]))
         self.grams = _grams(Z, scales) if Z.shape[1] >= len(Z) else None
+
+    def only(self, rescaling: int) -> "Features":
+        one = copy.copy(self)
+        one.scales = self.scales[[rescaling]]
+        one.grams = None if self.grams is None else self.grams[[rescaling]]
+        return one
 
     def spectrum(self, Y: Array, fold: tuple[Array, Array] | None = None) -> Spectrum:
         """The spectrum for a (training, held-out) split; by default for all rows."""

@@ -36,13 +36,17 @@ else:
     _OWN_GROUP: dict[str, Any] = {"start_new_session": True}
 
 # The pipes are moved aside first, so that nothing a plugin prints or reads can disturb them.
+# The garbage collector is kept off the libraries, whose objects all last.
 _WORKER = """
-import json, os, sys
+import gc, json, os, sys
 inbox, outbox = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
 os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
 os.dup2(2, 1)
 sys.path[:] = json.loads(sys.argv[1])
+gc.disable()
 from benchbench.study.execute.worker import serve
+gc.freeze()
+gc.enable()
 serve(inbox, outbox)
 """
 

@@ -32,23 +32,23 @@ class SmoothProblem:
     def __init__(self, integrals: Array, Y: Array, taus: Array, shrinkage: Array) -> None:
         self.Y, self.taus, self.shape = Y, taus, integrals.shape[1:]
         self.features = Features(integrals.reshape(len(Y), -1), shrinkage)
-        self.spectrum = self.features.spectrum(Y)
         self._far_from_singular = self.features.grams is not None and len(Y) >= _MANY_SAMPLES
 
     def upper_bounds(self, bound: Bound) -> Array:
         """For each candidate, the number of components at which `bound` is reached."""
-        counts = np.zeros((len(self.taus), len(self.spectrum.values)), int)
+        counts = np.zeros((len(self.taus), len(self.features.scales)), int)
         eigenvalues = []
-        steps = _steps(DiagonalRoot(self.spectrum.values, self.taus), self.spectrum.responses)
+        steps = _steps(*self._rotated([(np.arange(len(self.Y)), np.arange(0))])[:2])
         while not counts.all():
-            eigenvalues.append(next(steps)[0])
+            eigenvalues.append(next(steps)[0][:, 0])
             counts[(counts == 0) & bound.reached(np.stack(eigenvalues, -1))] = len(eigenvalues)
         return counts
 
     def validation_errors(self, folds: list[tuple[Array, Array]], counts: Array) -> Array:
         """Squared errors on the held-out rows, as (tau, eta, components)."""
         errors = np.zeros((*counts.shape, counts.max()))
-        together = max(1, _CACHE_DOUBLES // (len(self.taus) * self.spectrum.responses.size))
+        rank = min(self.features.Z.shape)
+        together = max(1, _CACHE_DOUBLES // (counts.size * rank * self.Y.shape[1]))
         for start in range(0, len(folds), together):
             root, responses, held, residuals = self._rotated(folds[start : start + together])
             residuals, steps = residuals[:, None], _steps(root, responses)
@@ -59,11 +59,13 @@ class SmoothProblem:
         return errors
 
     def components(self, tau: int, eta: int, count: int) -> Components:
-        values, n = self.spectrum.values[eta], len(self.Y)
-        steps = _steps(DiagonalRoot(values, self.taus[[tau]]), self.spectrum.responses[eta])
+        features = self.features.only(eta)
+        spectrum = features.spectrum(self.Y)
+        values, n = spectrum.values[0], len(self.Y)
+        steps = _steps(DiagonalRoot(values, self.taus[[tau]]), spectrum.responses[0])
         strengths, scores = zip(*(next(steps) for _ in range(count)), strict=True)
         duals = divide(np.concatenate(scores, axis=2)[0], values[:, None]) * np.sqrt(n)
-        coefficients = self.features.coefficients(self.spectrum, eta, duals)
+        coefficients = features.coefficients(spectrum, 0, duals)
         return Components(coefficients.reshape(*self.shape, count), np.concatenate(strengths) / n)
 
     def _rotated(self, folds: list[tuple[Array, Array]]) -> tuple[Root, Array, Array, Array]:

@@ -59,7 +59,7 @@ def tridiagonalise(grams: Array, Y: Array) -> tuple[Array, Array, Array] | None:
     Each of `grams` holds K, and below it the held-out rows. None if one is nearly singular.
     """
     (n, m), found = Y.shape, []
-    if n < 3 or grams.shape[1] == n:  # LAPACK's wrappers refuse empty arrays
+    if n < 3:  # LAPACK's wrappers refuse empty arrays
         return None
     for gram in grams:
         # Centring leaves K singular along the constant, in which no other vector has a part.
@@ -74,6 +74,6 @@ def tridiagonalise(grams: Array, Y: Array) -> tuple[Array, Array, Array] | None:
         B = np.zeros((n, 2))
         B[:, 0] = np.sqrt(pivots)
         B[:-1, 1] = multipliers * B[:-1, 0]
-        found.append((B, rotated[:, :m], dpttrs(pivots, multipliers, rotated[:, m:])[0].T))
+        found.append((B, rotated[:, :m], dpttrs(pivots, multipliers, rotated)[0][:, m:].T))
     B, responses, held = map(np.array, zip(*found, strict=True))
     return B, responses, held
