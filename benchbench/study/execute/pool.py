@@ -4,6 +4,7 @@ import threading
 from collections import deque
 from collections.abc import Generator, Sequence
 from contextlib import suppress
+from dataclasses import replace
 from queue import Empty, SimpleQueue
 from typing import Any
 
@@ -23,7 +24,11 @@ def run_locally(
     session: Session, tasks: Sequence[Task], jobs: int
 ) -> Generator[Record, None, None]:
     """Each record as soon as it is made. Closing the generator stops the workers."""
-    waiting = deque(tasks)
+    # Workers that start from opposite ends compile different kernels, and need not wait.
+    waiting = deque(
+        replace(task, contenders=task.contenders[::-1]) if place < jobs and place % 2 else task
+        for place, task in enumerate(tasks)
+    )
     outcomes: SimpleQueue[Record | Exception | None] = SimpleQueue()
 
     def feed(worker: Worker) -> None:
