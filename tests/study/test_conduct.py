@@ -194,6 +194,17 @@ def test_a_study_joins_rows_that_were_made_elsewhere(here, monkeypatch, capsys):
     assert study(*line, "seed=1", own, "against=published").code == 2
 
 
+@pytest.mark.parametrize("scenario", ["sim1", "sim3"])
+def test_the_shipped_rows_are_what_the_methods_give(here, scenario):
+    names = ["new.Sm", "forward-splines", "new.SmSp" if scenario == "sim3" else "pfr"]
+    again = ",".join(f"{{method:{name},label:again-{name}}}" for name in names)
+    line = [f"simulation={scenario}", "replicates=1", f"methods=[{again}]", "against=published"]
+    errors = {row.method: row.metrics["mspe"] for row in study(*line).results.rows}
+    for name in names:
+        assert errors[f"again-{name}"] == pytest.approx(errors[name], rel=1e-3)
+    assert sum(path.stat().st_size for path in against._FOLDER.iterdir()) < 2e6
+
+
 def test_status_and_a_partial_report_show_a_stopped_study(here, capsys, monkeypatch):
     from benchbench.study.store.records import StoreWriter
 
