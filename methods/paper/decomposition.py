@@ -17,7 +17,6 @@ class Problem(Protocol):
     """A penalised eigenproblem whose candidates are indexed (penalty, eta)."""
 
     def upper_bounds(self, bound: Bound) -> Array: ...
-    def validation_errors(self, folds: tuning.Folds, counts: Array) -> Array: ...
     def components(self, penalty: int, eta: int, count: int, /) -> Components: ...
 
 
@@ -58,12 +57,20 @@ class Decomposition(LinearFunctionalRegressor):
         counts = np.full(shape, min(candidates[-1], max(candidates[0], len(Y))))
         if automatic and Y.shape[1] > 2:  # the bound is never below two
             counts = problem.upper_bounds(Bound(counts.max(), threshold))
-        errors = problem.validation_errors(folds, counts)
         k = np.arange(1, counts.max() + 1)
-        errors[(k > counts[..., None]) | ~np.isin(k, candidates)] = np.nan
-        self.cv_errors_ = errors / (Y.shape[1] * sum(len(held) for _, held in folds))
+        blank = np.where((k <= counts[..., None]) & (k[:, None] == candidates).any(1), 0, np.nan)
+        errors = self._cross_validate(problem, folds, counts, blank)
         penalty, eta, last = np.unravel_index(np.nanargmin(errors), errors.shape)
         return int(penalty), int(eta), int(last) + 1
+
+    def _cross_validate(
+        self, problem: Any, folds: tuning.Folds, counts: Array, blank: Array
+    ) -> Array:
+        """Provide `cv_errors_`, and return errors whose least is the choice.
+
+        `blank` is 0 where an error is wanted, and NaN elsewhere.
+        """
+        raise NotImplementedError
 
     def _store(
         self,

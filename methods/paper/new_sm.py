@@ -55,3 +55,10 @@ class NewSm(Decomposition):
         tau, eta, count = self._tune(problem, (len(taus), len(etas)), curves, Y)
         self.tau_, self.eta_ = float(taus[tau]), float(etas[eta])
         self._store(problem.components(tau, eta, count), basis, integrals, scale, curves, Y)
+
+    def _cross_validate(
+        self, problem: SmoothProblem, folds: tuning.Folds, counts: Array, blank: Array
+    ) -> Array:
+        errors = blank + problem.validation_errors(folds, counts)
+        self.cv_errors_ = errors / (problem.Y.shape[1] * sum(len(held) for _, held in folds))
+        return errors

@@ -1,6 +1,7 @@
 """new.SmSp: the optimal decomposition under a smooth and sparse penalty."""
 
 import warnings
+from functools import cached_property, partial
 from itertools import product
 from typing import Any
 
@@ -14,6 +15,7 @@ from ..solvers.spectrum import centred
 from ..solvers.splines import spline_basis, standard_integrals
 from ..solvers.threads import one_thread
 from .decomposition import Decomposition
+from .race import Race
 
 _TAUS, _LAMS = (0.1, 1.0, 10.0, 100.0), (0.1, 0.2, 0.3, 0.4)
 
@@ -24,6 +26,9 @@ class NewSmSp(Decomposition):
     Here |a|^2 stands for |a|^2 + eta |a''|^2. With neither `tau` nor `lam` given, the paper's four
     pairs are tried; otherwise every combination, the paper's values standing in for the one left
     out. The fit also has `lam_`, and `penalties_`, the (tau, lam) pairs that index `cv_errors_`.
+
+    A fit skips the folds of a candidate that can no longer win. They are made up when `cv_errors_`
+    is first read or the model is pickled, and until then it keeps the training curves' integrals.
     """
 
     def __init__(
@@ -52,6 +57,7 @@ class NewSmSp(Decomposition):
     def fit_curves(self, curves: Curves, Y: Array) -> None:
         from ..solvers.eigen.sparse import SparseProblem
 
+        vars(self).pop("_race", None)
         self.penalties_ = self._penalties()
         etas = tuning.grid("eta", self.eta, zero=True)
         basis = spline_basis(tuning.whole("n_basis", self.n_basis, 4))
@@ -79,6 +85,25 @@ class NewSmSp(Decomposition):
                 ConvergenceWarning,
                 stacklevel=3,
             )
+
+    @cached_property
+    def cv_errors_(self) -> Array | None:
+        with one_thread():
+            errors = self._race.to_the_end()
+        del self._race
+        return errors
+
+    def _cross_validate(
+        self, problem: Any, folds: tuning.Folds, counts: Array, blank: Array
+    ) -> Array:
+        del self.cv_errors_
+        self._race = Race(partial(problem.fold_errors, counts), folds, blank)
+        return self._race.until_decided()
+
+    def __getstate__(self) -> dict[str, Any]:
+        if "_race" in vars(self):  # so that no pickle holds the training data
+            _ = self.cv_errors_
+        return super().__getstate__()
 
     def _penalties(self) -> list[tuple[float, float]]:
         if self.tau is None and self.lam is None:

@@ -12,7 +12,6 @@ from .sparse_newton import ComponentSolver, Solution
 
 # Bounds on the last Newton step, which is still taken: the error left is about their square.
 _TUNING_TOLERANCE, _FINAL_TOLERANCE = 1e-2, 1e-6
-_WORKSPACE_NUMBERS = 2**27
 _MOST_STARTS = 6
 _HELD_STEPS = 2
 # Columns that are transposed at a time, so that they stay in cache.
@@ -33,40 +32,40 @@ class SparseProblem:
         self.integrals, self.Y = integrals, Y
         self.penalties, self.shrinkage, self.max_steps = penalties, shrinkage, max_steps
         self.iterations, self.unconverged = [0], 0
-        n, p, _ = integrals.shape
-        self._all = np.arange(n), self._mean(np.arange(n))
-        self._workspace = np.empty(min(p * n * (n + 1) // 2, _WORKSPACE_NUMBERS), np.float32)
+        self._all = np.arange(len(Y)), self._mean(np.arange(len(Y)))
 
     def upper_bounds(self, bound: Bound) -> Array:
         """For each candidate, the number of components at which `bound` is reached."""
         counts = np.empty((len(self.penalties), len(self.shrinkage)), int)
         Z, Y = self._rows(*self._all)
-        for index, found in self._sweep(Z, Y, np.full(counts.shape, bound.most), bound.share):
+        most, wanted = np.full(counts.shape, bound.most), np.ones(counts.shape, bool)
+        for index, found in self._sweep(Z, Y, most, wanted, bound.share):
             counts[index] = max(1, len(found))
         return counts
 
-    def validation_errors(self, folds: list[tuple[Array, Array]], counts: Array) -> Array:
-        """Squared errors on the held-out rows, as (penalty, eta, components)."""
-        return np.sum([self._fold_errors(*fold, counts) for fold in folds], axis=0)
+    def fold_errors(self, counts: Array, fold: tuple[Array, Array], wanted: Array) -> Array:
+        """Squared errors as (penalty, eta, components), for the candidates that `wanted` marks.
 
-    def _fold_errors(self, train: Array, held: Array, counts: Array) -> Array:
+        They are summed over the held-out rows, and averaged over the responses.
+        """
+        train, held = fold
         Z, Y = self._rows(train, mean := self._mean(train))
         held_Z = self.integrals[held] - mean.reshape(self.integrals.shape[1:])
         held_Y = self.Y[held] - self.Y[train].mean(axis=0)
         errors = np.full((*counts.shape, counts.max()), np.sum(held_Y**2))
-        for (penalty, eta), found in self._sweep(Z, Y, counts):
+        for (penalty, eta), found in self._sweep(Z, Y, counts, wanted):
             residuals = held_Y
             for k, one in enumerate(found):
                 block = held_Z.take(one.curves, axis=1).reshape(len(held), -1)
                 scores = block @ one.a.reshape(-1, 1)
                 residuals = residuals - scores * (one.scores @ Y / (one.scores @ one.scores))
                 errors[penalty, eta, k:] = np.vdot(residuals, residuals)
-        return errors
+        return errors / Y.shape[1]
 
     def components(self, penalty: int, eta: int, count: int) -> Components:
         """The final fit. The problem is not convex in v, so each component tries several starts."""
         Z, Y = self._rows(*self._all, exact=True)
-        blocks = Blocks(Z, self._workspace)
+        blocks = Blocks(Z)
         blocks.rescale(self.shrinkage[eta])
         found = self._deflate(blocks, Y, penalty, Bound(count), None)
         n, p, size = self.integrals.shape
@@ -94,15 +93,17 @@ class SparseProblem:
         return Z.reshape(*self.integrals.shape[1:], -1), Y
 
     def _sweep(
-        self, Z: Array, Y: Array, counts: Array, share: float | None = None
+        self, Z: Array, Y: Array, counts: Array, wanted: Array, share: float | None = None
     ) -> Iterator[tuple[tuple[int, int], list[Solution]]]:
-        """Each candidate's components, started from those of the next larger tau."""
+        """Each wanted candidate's components, started from those of the next larger tau."""
         order = sorted(range(len(self.penalties)), key=self.penalties.__getitem__, reverse=True)
-        blocks = Blocks(Z, self._workspace)
+        blocks = Blocks(Z)
         for eta, shrinkage in enumerate(self.shrinkage):
+            if not len(needed := np.flatnonzero(wanted[order, eta])):
+                continue
             blocks.rescale(shrinkage)
             found: list[Solution] = []
-            for penalty in order:
+            for penalty in order[: needed[-1] + 1]:
                 found = self._deflate(blocks, Y, penalty, Bound(counts[penalty, eta], share), found)
                 yield (penalty, eta), found
 

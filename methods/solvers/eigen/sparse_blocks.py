@@ -24,21 +24,22 @@ _WEAK = 3e-3
 _LARGEST_TRACE, _LARGEST_REFINED_TRACE = 1e5, 3e7
 _MOST_REFINEMENTS = 4
 _MOST_CACHED_COLUMNS = 4096
+_WORKSPACE_NUMBERS = 2**27
 
 
 class Blocks:
-    """Z as (curves, basis, samples), with Z_j Z_j' kept in `workspace` once it has been needed.
+    """Z as (curves, basis, samples), with Z_j Z_j' kept once it has been needed.
 
     Unless `exact` is asked for, Z is rounded to single precision, which halves the memory that has
     to be read. That is as if the curves had been recorded to seven digits.
     """
 
-    def __init__(self, Z: Array, workspace: Array) -> None:
+    def __init__(self, Z: Array) -> None:
         self.Z, self._single, self._n = Z, Z.astype(np.float32, copy=False), Z.shape[2]
         self._squares = np.einsum("jki,jki->jk", self._single, self._single).astype(float)
         size = self._n * (self._n + 1) // 2
         self._total = np.empty(size, np.float32)
-        self._packed = workspace[: len(workspace) // size * size].reshape(-1, size)
+        self._packed = np.empty((min(len(Z), _WORKSPACE_NUMBERS // size), size), np.float32)
 
     def rescale(self, shrinkage: Array) -> None:
         """Move to an eta; call it before anything else."""

@@ -1,3 +1,4 @@
+import pickle
 from itertools import product
 
 import numpy as np
@@ -96,7 +97,7 @@ def test_a_full_cache_of_gram_matrices_changes_nothing(monkeypatch):
     X, Y = sample(p=30)
     model = NewSmSp(n_basis=SIZE, random_state=0)
     expected = model.fit(X, Y).cv_errors_
-    monkeypatch.setattr(sparse, "_WORKSPACE_NUMBERS", 10 * 40 * 41 // 2)
+    monkeypatch.setattr(sparse_blocks, "_WORKSPACE_NUMBERS", 10 * 40 * 41 // 2)
     assert_allclose(model.fit(X, Y).cv_errors_, expected, rtol=1e-5)
 
 
@@ -126,3 +127,39 @@ def test_a_grid_may_mix_penalties_with_and_without_sparsity():
 def test_warns_when_it_does_not_converge():
     with pytest.warns(ConvergenceWarning, match="raise max_iter"):
         NewSmSp(0.1, 0.1, 1e-3, 2, max_iter=1).fit(*sample(p=8))
+
+
+def test_a_fit_leaves_hopeless_folds_until_their_errors_are_read(monkeypatch):
+    X, Y = sample(p=12)
+    asked, fold_errors = [], sparse.SparseProblem.fold_errors
+
+    def counting(self, counts, fold, wanted):
+        asked.append(wanted.sum())
+        return fold_errors(self, counts, fold, wanted)
+
+    monkeypatch.setattr(sparse.SparseProblem, "fold_errors", counting)
+    model = NewSmSp(n_basis=SIZE, random_state=0).fit(X, Y)
+    assert sum(asked) < 5 * 12
+    penalty, eta, _ = np.unravel_index(np.nanargmin(model.cv_errors_), model.cv_errors_.shape)
+    assert sum(asked) == 5 * 12
+    assert (model.tau_, model.eta_) == (model.penalties_[penalty][0], model.eta[eta])
+
+
+def test_the_errors_are_those_of_the_last_fit():
+    model = NewSmSp(n_basis=SIZE, random_state=0)
+    expected = model.fit(*sample(p=4, seed=1)).cv_errors_
+    assert not np.array_equal(model.fit(*sample(p=4, seed=2)).cv_errors_, expected, True)
+    model.fit(*sample(p=4, seed=2))
+    assert_allclose(model.fit(*sample(p=4, seed=1)).cv_errors_, expected)
+    model.fit(*sample(p=4, seed=2)).set_params(tau=1, lam=0.2, eta=1, n_components=1)
+    assert model.fit(*sample(p=4)).cv_errors_ is None
+    assert not hasattr(NewSmSp(), "cv_errors_")
+
+
+def test_a_pickle_has_all_the_errors_and_not_the_training_data():
+    X, Y = sample(p=12, n=200)
+    model = NewSmSp(n_basis=SIZE, random_state=0)
+    expected = model.fit(X, Y).cv_errors_
+    pickled = pickle.dumps(model.fit(X, Y))
+    assert b"SparseProblem" not in pickled
+    assert_allclose(pickle.loads(pickled).cv_errors_, expected)
