@@ -37,6 +37,7 @@ class Decomposition(LinearFunctionalRegressor):
     threshold: float
     cv: Any
     random_state: Any
+    cv_errors_: Any
 
     def _tune(
         self, problem: Problem, shape: tuple[int, int], curves: Curves, Y: Array

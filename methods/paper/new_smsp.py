@@ -57,7 +57,7 @@ class NewSmSp(Decomposition):
     def fit_curves(self, curves: Curves, Y: Array) -> None:
         from ..solvers.eigen.sparse import SparseProblem
 
-        vars(self).pop("_race", None)
+        self.__dict__.pop("_race", None)
         self.penalties_ = self._penalties()
         etas = tuning.grid("eta", self.eta, zero=True)
         basis = spline_basis(tuning.whole("n_basis", self.n_basis, 4))

@@ -1,7 +1,7 @@
 """Matrix-vector products for use inside kernels, where a call to BLAS would cost more than they do.
 
 Both take four rows at a time, to pass over the vector less often, and use only as many columns as
-the vector has entries.
+the vector has entries. They work in its precision.
 """
 
 from benchbench.core.curves import Array
@@ -14,7 +14,7 @@ def multiply_rows(rows: Array, x: Array, out: Array) -> None:
     """out = rows x."""
     whole = len(rows) // 4 * 4
     for k in range(0, whole, 4):
-        a = b = c = d = 0.0
+        a = b = c = d = x.dtype.type(0)
         for i in range(len(x)):
             a += rows[k, i] * x[i]
             b += rows[k + 1, i] * x[i]
@@ -22,7 +22,7 @@ def multiply_rows(rows: Array, x: Array, out: Array) -> None:
             d += rows[k + 3, i] * x[i]
         out[k], out[k + 1], out[k + 2], out[k + 3] = a, b, c, d
     for k in range(whole, len(rows)):
-        a = 0.0
+        a = x.dtype.type(0)
         for i in range(len(x)):
             a += rows[k, i] * x[i]
         out[k] = a

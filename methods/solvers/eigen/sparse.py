@@ -15,7 +15,7 @@ _TUNING_TOLERANCE, _FINAL_TOLERANCE = 1e-2, 1e-6
 _MOST_STARTS = 6
 _HELD_STEPS = 2
 # Columns that are transposed at a time, so that they stay in cache.
-_PIECE = 256
+_PIECE = 250
 
 
 class SparseProblem:
@@ -89,7 +89,9 @@ class SparseProblem:
         Z = np.empty((size, len(rows)), float if exact else np.float32)
         for start in range(0, size, _PIECE):
             piece = slice(start, start + _PIECE)
-            Z[piece] = (flat[:, piece].take(rows, axis=0) - mean[piece]).astype(Z.dtype).T
+            part = flat[rows, piece]
+            part -= mean[piece]
+            Z[piece] = part.T
         return Z.reshape(*self.integrals.shape[1:], -1), Y
 
     def _sweep(
@@ -115,7 +117,7 @@ class SparseProblem:
         T = np.empty((0, len(Y)))
         while not bound.reached(np.array([one.value for one in found])):
             solver = ComponentSolver(blocks, Y, T, *self.penalties[penalty])
-            if np.vdot(solver.Y, solver.Y) <= NEGLIGIBLE * np.vdot(Y, Y):
+            if solver.size**2 <= NEGLIGIBLE * np.vdot(Y, Y):
                 break
             if warm is None:
                 best = self._from_several_starts(solver)

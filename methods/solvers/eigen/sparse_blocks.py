@@ -3,10 +3,10 @@
 P projects out the earlier scores T. Vectors of samples are rows throughout.
 """
 
-from functools import cached_property
+from functools import cache, cached_property, partial
 
 import numpy as np
-from scipy.linalg.blas import ddot, sgemm
+from scipy.linalg.blas import ddot, ssyrk
 from scipy.linalg.lapack import strttp
 
 from benchbench.core.curves import Array
@@ -39,6 +39,7 @@ class Blocks:
         self._squares = np.einsum("jki,jki->jk", self._single, self._single).astype(float)
         size = self._n * (self._n + 1) // 2
         self._total = np.empty(size, np.float32)
+        self._square = cache(partial(np.zeros, (self._n, self._n)))  # scratch, for each precision
         self._packed = np.empty((min(len(Z), _WORKSPACE_NUMBERS // size), size), np.float32)
 
     def rescale(self, shrinkage: Array) -> None:
@@ -47,16 +48,28 @@ class Blocks:
         self._tails = (self._squares * shrinkage**2) @ np.tri(len(shrinkage))
         self._traces = self._tails[:, 0].copy()
 
-    def gradients(self, curves: Array, r: Array, exact: bool) -> tuple[Array, Array, Array]:
-        """g_j = Z_j' r times the shrinkage, its length h_j without, and q_j = Z_j g_j."""
+    def gradients(
+        self, curves: Array, k: Array, r: Array, share: float, exact: bool
+    ) -> tuple[Array, Array, Array, Array]:
+        """The lengths h_j, and which curves are near: active, or with h_j > share k'h.
+
+        For these there follow g_j = Z_j' r times the shrinkage, and q_j = Z_j g_j.
+        """
         if exact:
             g = (Z := self.Z[curves]) @ r * self.shrinkage
             h, g = np.linalg.norm(g, axis=1), g * self.shrinkage
-            return g, h, np.einsum("jk,jki->ji", g, Z)
-        size = len(curves)
-        found = np.empty((size, len(self.shrinkage))), np.empty(size), np.empty((size, self._n))
-        kernels.gradients(self._single, self.shrinkage, curves, r, *found)
-        return found
+            near = np.flatnonzero((k > 0) | (h > share * (k @ h)))
+            return h, near, g[near], np.einsum("jk,jki->ji", g, Z)[near]
+        size, dtype = len(curves), self._precision(curves, k)
+        h, near = np.empty(size), np.empty(size, int)
+        g, q = np.empty((size, len(self.shrinkage)), dtype), np.empty((size, self._n), dtype)
+        count = kernels.gradients(
+            self._single, self.shrinkage, curves, k, r.astype(dtype), share, h, near, g, q
+        )
+        return h, near[:count], g[:count], q[:count]
+
+    def _precision(self, curves: Array, k: Array) -> type:
+        return np.float32 if ddot(k, self._traces[curves]) <= _LARGEST_TRACE else float
 
     def rough_lengths(self, r: Array, limit: float = 0.0) -> Array:
         """h_j of all curves: to about six digits above `limit`, and perhaps too short below it."""
@@ -101,12 +114,15 @@ class Blocks:
                 gram = rows @ rows.T
             gram.flat[:: len(gram) + 1] += 1 / weights.flat[strong]
             inverse = Woodbury(rows, gram, T)
-        X = inverse(Y)
+        X, dtype = inverse(Y), self._precision(curves, k)
+        weights = weights.astype(dtype)
         for _ in range(_MOST_REFINEMENTS):
             residuals = Y - X + (1 - SLACK) * (X @ T.T) @ T
+            rounded, fitted = X.astype(dtype), np.zeros(X.shape, dtype)
             for j in curves:  # a block stays in cache for both of its products
-                block = self._single[j].astype(float)
-                residuals -= (X @ block.T * weights[j]) @ block
+                block = self._single[j].astype(dtype, copy=False)
+                fitted += (rounded @ block.T * weights[j]) @ block
+            residuals -= fitted
             X += (correction := inverse(residuals))
             if max(np.vdot(correction, correction), 1e-4 * np.vdot(residuals, residuals)) <= (
                 1e-5 * np.vdot(X, X)
@@ -120,7 +136,7 @@ class Blocks:
         return rows @ rows.T
 
     def _matrix(self, curves: Array, k: Array, T: Array, dtype: type) -> Array:
-        """K's upper triangle, summed in single precision."""
+        """K's upper triangle, summed in single precision. The next call overwrites it."""
         if len(curves) > len(self._packed):
             scales: Array = np.outer(np.sqrt(k), self.shrinkage).astype(dtype)
             rows = (self._single[curves] * scales[:, :, None]).reshape(-1, self._n)
@@ -129,7 +145,7 @@ class Blocks:
         if -1 in slots.tolist():
             self._pack(curves)
             slots = self._slots[curves]
-        K: Array = np.empty((self._n, self._n), dtype)
+        K = self._square(dtype)
         kernels.assemble(self._packed, slots, k.astype(np.float32), T, SLACK, self._total, K)
         return K
 
@@ -140,7 +156,7 @@ class Blocks:
         square = np.empty((self._n, self._n), np.float32).T
         blocks = self._single[new] * self.shrinkage[:, None].astype(np.float32)
         for slot, block in enumerate(blocks.mT, self._filled):
-            sgemm(1, block, block, 0, square, 0, 1, 1)  # quicker than syrk on so few columns
+            ssyrk(1, block, 0, square, 0, 1, 1)
             self._packed[slot] = strttp(square, "L")[0]
         self._slots[new] = np.arange(self._filled, self._filled + len(new))
         self._filled += len(new)

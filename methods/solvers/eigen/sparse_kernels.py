@@ -11,23 +11,44 @@ from ..compiling import kernel
 from ..products import combine_rows, multiply_rows
 
 compiled = kernel(fastmath=True)
-# Rows of `newton_step`'s scratch array.
-SCRATCH_ROWS = 10
+# Rows of `newton_step`'s scratch arrays, in double and in single precision.
+SCRATCH_ROWS, SINGLE_ROWS = 7, 4
 
 
 @compiled
 def gradients(
-    Z: Array, shrinkage: Array, curves: Array, r: Array, g: Array, h: Array, q: Array
-) -> None:
-    """Fill in g_j times the shrinkage, h_j and q_j = Z_j g_j, a row for each of the curves."""
-    for row in range(len(curves)):
-        block, square, pulls = Z[curves[row]], 0.0, g[row]
-        multiply_rows(block, r, pulls)
-        for k in range(len(pulls)):
-            square += pulls[k] * shrinkage[k] * pulls[k] * shrinkage[k]
-            pulls[k] *= shrinkage[k] * shrinkage[k]
-        combine_rows(block, pulls, q[row])
-        h[row] = math.sqrt(square)
+    Z: Array,
+    shrinkage: Array,
+    curves: Array,
+    k: Array,
+    r: Array,
+    share: float,
+    h: Array,
+    near: Array,
+    g: Array,
+    q: Array,
+) -> int:
+    """Fill in h_j for all the curves, and count those that are active or have h_j > share k'h.
+
+    For each of these, fill in its place among the curves, g_j times the shrinkage, and q_j.
+    """
+    count, pull = 0, 0.0
+    for turn in range(2):  # the active ones first, since they make up k'h
+        for row in range(len(curves)):
+            if (k[row] == 0) != turn:
+                continue
+            block, square, pulls = Z[curves[row]], 0.0, g[count]
+            multiply_rows(block, r, pulls)
+            for i in range(len(pulls)):
+                square += pulls[i] * shrinkage[i] * pulls[i] * shrinkage[i]
+                pulls[i] *= shrinkage[i] * shrinkage[i]
+            h[row] = math.sqrt(square)
+            pull += k[row] * h[row]
+            if turn == 0 or h[row] > share * pull:
+                combine_rows(block, pulls, q[count])
+                near[count] = row
+                count += 1
+    return count
 
 
 @compiled
@@ -95,15 +116,18 @@ def newton_step(
     lam: float,
     step: Array,
     scratch: Array,
+    single: Array,
 ) -> None:
     """Fill in the `step` that maximises a quadratic model with theta + step on the simplex.
 
     The model's curvature is a diagonal plus left right' = q K^-1 q', less turns turns'.
+    These three are in single precision, which slows the convergence but does not move its limit.
     Each round guesses which shares end at zero, and finds the others by conjugate gradients.
     """
     slope, own, scale, diagonal = scratch[0], scratch[1], scratch[2], scratch[3]
-    inverse, move, scaled, bent, turned = scratch[4], scratch[5], scratch[6], scratch[7], scratch[8]
-    z, short = scratch[9, : left.shape[1]], scratch[9, : turns.shape[1]]
+    inverse, move, bent = scratch[4], scratch[5], scratch[6]
+    scaled, coupled, turned = single[0], single[1], single[2]
+    z, short = single[3, : left.shape[1]], single[3, : turns.shape[1]]
     size, level = len(theta), 0.0
     for j in range(size):
         level += theta[j] * h[j] / ((1 - lam) * theta[j] + lam)
@@ -114,8 +138,8 @@ def newton_step(
         stretch = (rho + 1) / (2 * rho * rho) if rho > 0.42 else 4.0
         slope[j], own[j] = (rho * rho - 1) / 2, stretch * (1 - lam) * rho * rho / divisor + 1e-9
         scale[j] = math.sqrt(stretch * lam / tau) / (divisor * divisor * level)
-        multiply_rows(left[j : j + 1], right[j], bent)
-        diagonal[j] = own[j] + scale[j] * scale[j] * math.fabs(bent[0])
+        multiply_rows(left[j : j + 1], right[j], coupled)
+        diagonal[j] = own[j] + scale[j] * scale[j] * math.fabs(coupled[0])
         inverse[j] = 1 / diagonal[j] if theta[j] > 0 or rho > 1 else 0.0  # 0 marks a bound share
         step[j] = 0
 
@@ -134,12 +158,12 @@ def newton_step(
             for j in range(size):
                 scaled[j] = move[j] * scale[j]
             combine_rows(right, scaled, z)
-            multiply_rows(left, z, bent)
+            multiply_rows(left, z, coupled)
             combine_rows(turns, scaled, short)
             multiply_rows(turns, short, turned)
             curvature = 0.0
             for j in range(size):
-                bent[j] = scale[j] * (bent[j] - turning * turned[j])
+                bent[j] = scale[j] * (coupled[j] - turning * turned[j])
                 bent[j] += (own[j] + damping * diagonal[j]) * move[j]
                 curvature += move[j] * bent[j]
             if iteration and curvature <= 0:

@@ -29,7 +29,7 @@ from .sparse_blocks import Blocks
 _DRIFT = 0.5
 _SMALLEST_WORKING_SET = 64
 # A curve takes part in a step once h_j is this share of what would let it in.
-_NEAR = 0.9
+_NEAR, _NEVER = 0.9, 1e300
 # Below this tolerance, all is done in double precision.
 _EXACT = 1e-4
 
@@ -54,6 +54,8 @@ class ComponentSolver:
     def __init__(self, blocks: Blocks, Y: Array, T: Array, tau: float, lam: float) -> None:
         self.blocks, self.T, self.tau, self.lam = blocks, T, tau, lam
         self.Y = Y.T - (Y.T @ T.T) @ T
+        self.size = float(dnrm2(self.Y.ravel("K")))
+        self.Y /= self.size or 1.0  # or its units could leave the range of single precision
 
     def solve(self, start: Solution | Array, tol: float, max_steps: int, hold: int = 0) -> Solution:
         """The local maximum reached from a solution or a v, which stays put for `hold` steps.
@@ -89,21 +91,15 @@ class ComponentSolver:
 
             base, best, X = theta, float(values[-1]), np.dot(axes.T, X)
             r = X[-1]
-            _, h, q = blocks.gradients(working, r, exact)
+            h, near, _, q = blocks.gradients(working, k, r, _NEAR * lam * tau, exact)
             entry = lam * tau * ddot(k, h)  # the h at which a curve comes in
             if not entry:  # no penalty on the number of curves, or no curve that helps
                 converged = True
                 break
-            near = h > _NEAR * entry
-            near[active] = True
-            q = q[near]
             # Turning v towards the other eigenvectors makes the eigenvalue less concave.
             others = X[:-1] / np.sqrt(abs(best) * (1 + 1e-6) + 1e-300 - values[:-1, None])
-            turns, step = np.dot(q, others.T), np.empty(len(q))
-            scratch = np.empty((kernels.SCRATCH_ROWS, max(*q.shape, len(Y))))
-            kernels.newton_step(
-                theta[near], h[near], *inverse.halves(q), turns, tau, lam, step, scratch
-            )
+            turns = np.dot(q, others.T).astype(np.float32)
+            step = self._step(theta[near], h[near], *inverse.halves(q), turns)
             theta, earlier_k = theta.copy(), k
             theta[near] += step
             k = self._weights(theta)
@@ -121,12 +117,20 @@ class ComponentSolver:
                     places = np.searchsorted(working, earlier)
                     theta, base, k = (_placed(x, places, len(working)) for x in (theta, base, k))
 
-        g, h, q = blocks.gradients(working, r, exact)
-        lengths, scores, active = lengths.copy(), np.dot(k, q), k.nonzero()[0]
-        lengths[working] = h
-        value, theta = dnrm2(np.dot(Y, scores)), _placed(theta, working, len(lengths))
-        curves, a = working[active], k[active, None] * g[active]
-        return Solution(value, tau, lam, theta, lengths, curves, a, scores, steps, converged)
+        h, active, g, q = blocks.gradients(working, k, r, _NEVER, exact)
+        lengths, k, theta = lengths.copy(), k[active], _placed(theta, working, len(lengths))
+        lengths[working], scores = h, np.dot(k, q)
+        value, a = self.size**2 * dnrm2(np.dot(Y, scores)), k[:, None] * g
+        return Solution(
+            value, tau, lam, theta, lengths, working[active], a, scores, steps, converged
+        )
+
+    def _step(self, theta: Array, h: Array, left: Array, right: Array, turns: Array) -> Array:
+        step, width = np.empty(len(theta)), max(*left.shape, len(self.Y))
+        scratch = np.empty((kernels.SCRATCH_ROWS, width))
+        single = np.empty((kernels.SINGLE_ROWS, width), np.float32)
+        kernels.newton_step(theta, h, left, right, turns, self.tau, self.lam, step, scratch, single)
+        return step
 
     def _weights(self, theta: Array) -> Array:
         return theta / (self.tau * (1 - self.lam) * theta + self.tau * self.lam)
