@@ -4,6 +4,7 @@ P projects out the earlier scores T. Vectors of samples are rows throughout.
 """
 
 from functools import cache, cached_property, partial
+from typing import Any
 
 import numpy as np
 from scipy.linalg.blas import ddot, ssyrk
@@ -68,7 +69,7 @@ class Blocks:
         )
         return h, near[:count], g[:count], q[:count]
 
-    def _precision(self, curves: Array, k: Array) -> type:
+    def _precision(self, curves: Array, k: Array) -> Any:
         return np.float32 if ddot(k, self._traces[curves]) <= _LARGEST_TRACE else float
 
     def rough_lengths(self, r: Array, limit: float = 0.0) -> Array:
@@ -106,6 +107,8 @@ class Blocks:
         strong = np.flatnonzero(strengths > _WEAK * min(1.0, strengths.max()))
         if len(strong) > self._n:
             inverse: Inverse = Cholesky(self._matrix(curves, k, T, np.float32))
+            if self._precision(curves, k) is np.float32:  # no worse than the rounding of K itself
+                return inverse(Y), inverse
         else:
             rows = self._single.reshape(-1, self._n)[strong]
             if weights.size <= _MOST_CACHED_COLUMNS:
