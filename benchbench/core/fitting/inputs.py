@@ -23,6 +23,8 @@ def as_curves(X: Any, gaps: str = "refuse") -> Curves:
 
 
 def checked(values: Any, name: str, **options: Any) -> Array:
+    if type(values) is np.ndarray and values.dtype == float and values.ndim == 2 and values.size:
+        return values  # as check_array would, at a cost that the quickest fits notice
     if issparse(values):
         raise InputError(f"sparse {name} is not supported; pass {name}.toarray()")
     try:

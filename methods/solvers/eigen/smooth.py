@@ -16,6 +16,7 @@ from benchbench.core.curves import Array
 
 from ..spectrum import Features, divide
 from .components import NEGLIGIBLE, Bound, Components
+from .leading import leading_pairs
 from .smooth_roots import BidiagonalRoot, DiagonalRoot, tridiagonalise
 
 Root = DiagonalRoot | BidiagonalRoot
@@ -39,10 +40,10 @@ class SmoothProblem:
         counts = np.zeros((len(self.taus), len(self.features.scales)), int)
         eigenvalues = []
         steps = _steps(*self._rotated([(np.arange(len(self.Y)), np.arange(0))])[:2])
-        while not counts.all():
+        while not counts.all() and len(eigenvalues) < bound.most - 1:  # the last changes no count
             eigenvalues.append(next(steps)[0][:, 0])
             counts[(counts == 0) & bound.reached(np.stack(eigenvalues, -1))] = len(eigenvalues)
-        return counts
+        return np.where(counts == 0, bound.most, counts)
 
     def validation_errors(self, folds: list[tuple[Array, Array]], counts: Array) -> Array:
         """Squared errors on the held-out rows, as (tau, eta, components)."""
@@ -104,11 +105,10 @@ def _steps(root: Root, responses: Array) -> Iterator[tuple[Array, Array]]:
     earlier = np.empty((*residuals.shape[:-1], 0))  # an orthonormal basis of the scores
     floor = None
     while True:
-        strengths, directions = np.linalg.eigh(residuals.mT @ residuals)
-        strength = strengths[..., -1]
+        strength, direction = leading_pairs(residuals.mT @ residuals)
         floor = NEGLIGIBLE * strength if floor is None else floor
         strength = np.where(strength > floor, strength, 0)
-        combined = residuals @ (directions[..., -1:] * (strength > 0)[..., None, None])
+        combined = residuals @ (direction * (strength > 0)[..., None, None])
         scores = root.transposed_times(combined)
         scores *= divide(1, np.sqrt(scores.mT @ scores))
         yield strength, scores
