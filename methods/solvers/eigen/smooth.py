@@ -38,7 +38,7 @@ class SmoothProblem:
     def upper_bounds(self, bound: Bound) -> Array:
         """For each candidate, the number of components at which `bound` is reached."""
         counts = np.zeros((len(self.taus), len(self.features.scales)), int)
-        eigenvalues = []
+        eigenvalues: list[Array] = []
         steps = _steps(*self._rotated([(np.arange(len(self.Y)), np.arange(0))])[:2])
         while not counts.all() and len(eigenvalues) < bound.most - 1:  # the last changes no count
             eigenvalues.append(next(steps)[0][:, 0])

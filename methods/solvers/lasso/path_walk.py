@@ -9,6 +9,7 @@ from .active_newton import newton_steps
 from .candidates import check
 from .descent import CROWDED, DONE, FRESH, MEMORY, STUCK, UNCHECKED, UNSCREENED, UNSOLVED, descend
 from .path_screen import Screen
+from .whitening import whitening
 
 # Sweeps after which the Lasso's descent is helped by Newton steps.
 _PATIENCE = 60
@@ -39,7 +40,7 @@ class Walk:
         )
         self._n = self._counts.sum(axis=1)
         shares = self._counts / self._n[:, None]
-        self._maps = _whitening(self._X, shares)
+        self._maps = whitening(self._X, shares)
         weights = weights.reshape((1,) * (3 - weights.ndim) + weights.shape)
         self._inverses = np.ascontiguousarray(divide(np.ones(groups), weights))
 
@@ -180,23 +181,3 @@ def _aligned(array: Array) -> Array:
     copy = room[-room.ctypes.data % 64 // 8 :][: array.size].reshape(array.shape)
     copy[...] = array
     return copy
-
-
-def _whitening(X: Array, shares: Array) -> Array:
-    """For each fold and group, A with A Cov A' = I and then the mean; null directions get zeros."""
-    maps = np.empty((len(shares), len(X), X.shape[1] + 1, X.shape[1]))
-    means = (shares @ X.reshape(-1, X.shape[2]).T).reshape(maps[:, :, -1].shape)
-    maps[:, :, -1] = means
-    if X.shape[1] == 1:
-        pieces = np.array_split(X[:, 0], 1 + len(X) // 512)  # that stay in cache
-        squares = np.hstack([shares @ (piece * piece).T for piece in pieces])
-        variances = squares - means[:, :, 0] ** 2
-        maps[:, :, 0, 0] = divide(1, np.sqrt(np.where(variances > 1e-10 * squares, variances, 0)))
-        return maps
-    floor = 1e-13 * np.mean(X**2, axis=2).max(axis=1, keepdims=True)
-    for fold, share in enumerate(shares):
-        inside = (X - means[fold, :, :, None]) * np.sqrt(share)
-        values, vectors = np.linalg.eigh(inside @ inside.mT)
-        roots = np.sqrt(np.where(values > floor, values, 0))
-        maps[fold, :, :-1] = divide(vectors.mT, roots[:, :, None])
-    return maps
