@@ -5,8 +5,8 @@ import re
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
+from functools import partial
 from pathlib import Path
-from typing import TextIO
 
 from benchbench.report.document import LEADERBOARD, Picture, Pictures
 from benchbench.report.figures import (
@@ -18,6 +18,7 @@ from benchbench.report.figures import (
 )
 from benchbench.report.figures.palette import method_looks
 from benchbench.report.figures.plotting import Looks, Plot
+from benchbench.report.figures.sharing import run_shared
 from benchbench.report.figures.style import plot_style, save_figure
 from benchbench.report.stats.comparisons import Comparisons
 from benchbench.report.stats.summary import Scenario
@@ -36,26 +37,50 @@ def remove_figures(folder: Path) -> None:
 
 
 def write_figures(comparisons: Comparisons, folder: Path) -> Pictures:
-    summary = comparisons.summary
     folder.mkdir(exist_ok=True)
+    lacking: set[str] = set()
+
+    def save(name: str, plot: Plot) -> None:
+        with _survived(name):
+            lacking.add(name)
+            save_figure(plot.draw(), folder / name)
+            lacking.remove(name)
+
+    with plot_style(), _older_objects_frozen():
+        sections = _sections(comparisons)
+        plots = {name: plot for section in sections.values() for name, plot in section.items()}
+        (folder / _INDEX).write_text("".join(f"{n}.png\n{n}.pdf\n" for n in plots), "utf-8")
+        run_shared([partial(save, *pair) for pair in plots.items()])
+    return {
+        key: [Picture(n, plot.title, plot.caption) for n, plot in own.items() if n not in lacking]
+        for key, own in sections.items()
+    }
+
+
+def _sections(comparisons: Comparisons) -> dict[str | int | None, dict[str, Plot]]:
+    """For each key of `Pictures`, its plots by the names of their files."""
+    summary = comparisons.summary
     looks, stems = method_looks(summary.methods), {"all"}
-    index = (folder / _INDEX).open("w", encoding="utf-8", buffering=1)
-    with index, plot_style(), _older_objects_frozen():
-        overview = accuracy_plots.overview(summary, looks)
-        pictures: Pictures = {None: list(_saved(overview, folder, "all", index))}
-        across = leaderboard_plots.plots(comparisons, looks)
-        pictures[LEADERBOARD] = list(_saved(across, folder, "all", index))
-        for scenario in summary.scenarios:
-            stem = re.sub(r"[^a-z0-9]+", "_", scenario.name.lower())[:60].strip("_") or "scenario"
-            while stem in stems:
-                stem += "_"
-            stems.add(stem)
-            pictures[scenario.name] = [
-                picture
-                for plots in _scenario_plots(comparisons, scenario, looks)
-                for picture in _saved(plots, folder, stem, index)
-            ]
-    return pictures
+    sections: dict[str | int | None, dict[str, Plot]] = {
+        None: _named("all", [accuracy_plots.overview(summary, looks)]),
+        LEADERBOARD: _named("all", [leaderboard_plots.plots(comparisons, looks)]),
+    }
+    for scenario in summary.scenarios:
+        stem = re.sub(r"[^a-z0-9]+", "_", scenario.name.lower())[:60].strip("_") or "scenario"
+        while stem in stems:
+            stem += "_"
+        stems.add(stem)
+        sections[scenario.name] = _named(stem, _scenario_plots(comparisons, scenario, looks))
+    return sections
+
+
+def _named(stem: str, kinds: list[Iterator[Plot]]) -> dict[str, Plot]:
+    named = {}
+    for plots in kinds:
+        with _survived(stem):
+            for plot in plots:
+                named[f"{stem}-{plot.kind}"] = plot
+    return named
 
 
 def _scenario_plots(
@@ -85,16 +110,13 @@ def _older_objects_frozen() -> Iterator[None]:
         gc.unfreeze()
 
 
-def _saved(plots: Iterator[Plot], folder: Path, stem: str, index: TextIO) -> Iterator[Picture]:
+@contextmanager
+def _survived(name: str) -> Iterator[None]:
     """A figure that cannot be drawn is a warning, not a lost report."""
     try:
-        for plot in plots:
-            name = f"{stem}-{plot.kind}"
-            index.write(f"{name}.png\n{name}.pdf\n")
-            save_figure(plot.draw(), folder / name)
-            yield Picture(name, plot.title, plot.caption)
+        yield
     except OSError:
         raise
     except Exception as error:
-        message = f"the report of {stem} lacks a figure: {error!r}"
+        message = f"the report lacks a figure of {name}: {error!r}"
         warnings.warn(message, RuntimeWarning, stacklevel=1)
