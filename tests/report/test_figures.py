@@ -137,4 +137,6 @@ def test_a_figure_that_cannot_be_drawn_costs_only_itself(tmp_path):
     results.rows[0].details["curves"] = [{"name": "x", "grid": [0, 1], "samples": [[1, 2, 3]]}]
     with pytest.warns(RuntimeWarning, match="lacks a figure"):
         write_reports(results, tmp_path)
-    assert "toy-mspe.png" in (tmp_path / "report.md").read_text("utf-8")
+    page = (tmp_path / "report.md").read_text("utf-8")
+    assert "toy-mspe.png" in page
+    assert "toy-samples" not in page

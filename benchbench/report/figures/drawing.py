@@ -38,23 +38,28 @@ def remove_figures(folder: Path) -> None:
 
 def write_figures(comparisons: Comparisons, folder: Path) -> Pictures:
     folder.mkdir(exist_ok=True)
-    lacking: set[str] = set()
-
-    def save(name: str, plot: Plot) -> None:
-        with _survived(name):
-            lacking.add(name)
-            save_figure(plot.draw(), folder / name)
-            lacking.remove(name)
-
     with plot_style(), _older_objects_frozen():
         sections = _sections(comparisons)
         plots = {name: plot for section in sections.values() for name, plot in section.items()}
         (folder / _INDEX).write_text("".join(f"{n}.png\n{n}.pdf\n" for n in plots), "utf-8")
-        run_shared([partial(save, *pair) for pair in plots.items()])
+        run_shared([partial(_save, plot, folder / name) for name, plot in plots.items()])
+    drawn = {name for name in plots if (folder / f"{name}.pdf").exists()}
     return {
-        key: [Picture(n, plot.title, plot.caption) for n, plot in own.items() if n not in lacking]
+        key: [
+            Picture(name, plot.title, plot.caption) for name, plot in own.items() if name in drawn
+        ]
         for key, own in sections.items()
     }
+
+
+def _save(plot: Plot, stem: Path) -> None:
+    """The PDF comes last, and is there only if all went well."""
+    with _survived(stem.name):
+        try:
+            save_figure(plot.draw(), stem)
+        except Exception:
+            stem.with_suffix(".pdf").unlink(missing_ok=True)
+            raise
 
 
 def _sections(comparisons: Comparisons) -> dict[str | int | None, dict[str, Plot]]:
