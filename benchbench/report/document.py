@@ -1,5 +1,6 @@
 """What a report is made of, whatever its format. All text is plain; each format escapes it."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 
 SYMBOLS = {"best": "*", "tied": "†", "differs": "‡", "elsewhere": "§", "": ""}
@@ -29,6 +30,8 @@ class Table:
     supporting: bool = False
     # True if the last column holds sentences.
     prose: bool = False
+    # How many characters wide a text is set.
+    length: Callable[[str], int] = len
 
     @property
     def footnote(self) -> str:
@@ -40,9 +43,9 @@ class Table:
         """Each column's width in characters; a heading may be folded."""
         return [
             max(
-                min(len(heading), 14),
-                *map(len, heading.split()),
-                *(len(row[j].text + row[j].symbol) for row in self.rows),
+                min(self.length(heading), 14),
+                *map(self.length, heading.split()),
+                *(self.length(row[j].text + row[j].symbol) for row in self.rows),
             )
             for j, heading in enumerate(self.header)
         ]

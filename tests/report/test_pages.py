@@ -90,3 +90,9 @@ def test_latex_tables_larger_than_a_page_are_split(tmp_path, without_figures):
     sweep = {"sigma": [0.001, 1], "m": range(32)}
     write_reports(made_up_study(methods, sweep, 2, n_curves=1, n_points=4), tmp_path)
     assert "MSPE (continued)" in compiled(tmp_path / "tables.tex", tmp_path)
+
+
+def test_labels_that_latex_spells_as_code_points_fold(tmp_path, without_figures):
+    methods = ["偏最小二乘回归加上标准正态变换", "岭回归", "主成分回归", "随机森林", "plain"]
+    write_reports(made_up_study(methods, {"sigma": [0.1, 1]}, 3, n_curves=1, n_points=4), tmp_path)
+    assert "[U+504F]" in compiled(tmp_path / "tables.tex", tmp_path)

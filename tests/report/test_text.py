@@ -46,7 +46,7 @@ def test_markdown_shows_any_text_as_typed(text):
 
 def test_latex_escapes():
     assert latex("50%_x $x é λ²") == r"50\%\_x \$x \'{e} $\lambda$$^{2}$"
-    assert latex("\\input{a}--漢") == r"\textbackslash{}input\{a\}-{}-{[U+6F22]}"
+    assert latex("\\input{a}--漢") == r"\textbackslash{}input\{a\}-{}-{[U+6F22]}\allowbreak{}"
 
 
 @pytest.mark.parametrize("text", ["=1+1", "+a", "-a", "@SUM(A1)", " =1", "\t=1"])

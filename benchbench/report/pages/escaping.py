@@ -80,6 +80,11 @@ def latex(text: str) -> str:
     return _around_formulas(unicodedata.normalize("NFC", one_line(text)), _latex_text)
 
 
+def latex_length(text: str) -> int:
+    """In digits' widths, of which a code point takes ten."""
+    return len(text) + (0 if text.isascii() else 9 * latex(text).count("{[U+"))
+
+
 def _latex_text(letters: str) -> str:
     # Two hyphens or commas would be set as one dash or quotation mark.
     letters = re.sub(r"([-,])(?=\1)", "\\1\0", letters)
@@ -96,4 +101,4 @@ def _latex_character(character: str) -> str:
     base, *accents = list(unicodedata.normalize("NFD", character))
     if base.isascii() and base.isalpha() and len(accents) == 1 and accents[0] in _ACCENTS:
         return f"\\{_ACCENTS[accents[0]]}{{{base}}}"
-    return " " if character.isspace() else f"{{[U+{ord(character):04X}]}}"
+    return " " if character.isspace() else f"{{[U+{ord(character):04X}]}}\\allowbreak{{}}"

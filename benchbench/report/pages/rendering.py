@@ -115,7 +115,9 @@ def _latex_floats(table: Table) -> list[list[Table]]:
     """The table in blocks no wider than a page, stacked in floats no higher than one."""
     floats: list[list[Table]] = []
     room = 0
-    for part in table.split(_LATEX_WIDTH, widest=_LATEX_COLUMN):
+    for part in replace(table, length=escaping.latex_length).split(
+        _LATEX_WIDTH, widest=_LATEX_COLUMN
+    ):
         lines = -(-max(part.widths()) // _LATEX_COLUMN)  # that a folded row takes
         most = max(_LATEX_ROWS // lines, 1)
         for start in range(0, len(part.rows), most):
@@ -132,7 +134,7 @@ def _latex_columns(table: Table) -> str:
     """A column with a long heading or label is a paragraph, so that it folds."""
     return "".join(
         "l"
-        if len(heading) <= width <= _LATEX_COLUMN
+        if table.length(heading) <= width <= _LATEX_COLUMN
         else f"L{{{0.6 * min(width, _LATEX_COLUMN):.1f}em}}"
         for heading, width in zip(table.header, table.widths(), strict=True)
     )
