@@ -72,14 +72,17 @@ def _around_positions(sheet: Sheet, options: ReadOptions) -> Array | None:
     if any(is_labelled_row(row) for row in range(end, min(end + 300, len(cells)))):
         end = len(cells)
     if top < first:  # sorted ids are no positions, and what follows them may be more samples
-        headers, steps = (
-            cells[top].tolist(),
-            np.diff(sheet.number_format.numbers(cells[first : first + 99, 0])),
-        )
+        headers, steps = cells[top].tolist(), _steps(sheet, first, 99)
         named = any(find(name, headers) for key in ROLES for name in options.names(key))
         if named or (is_id_header(headers[0]) and (steps == 1).any()):
             return None
     return np.r_[[row for row in range(top, first) if wide or row in near], first:end].astype(int)
+
+
+def _steps(sheet: Sheet, first: int, count: int) -> Array:
+    """The differences down the first column; NaN beside a cell that is no number."""
+    values = sheet.number_format.numbers(sheet.cells[first : first + count, 0])
+    return np.diff(np.where(np.isfinite(values), values, np.nan))
 
 
 def _run(sheet: Sheet) -> tuple[int, int, int] | None:
@@ -98,7 +101,7 @@ def _run(sheet: Sheet) -> tuple[int, int, int] | None:
 
     def is_faulty_row(row: int) -> bool:
         """One step before the next position, with a value that is no number."""
-        steps = np.diff(sheet.number_format.numbers(cells[row : row + 3, 0]))
+        steps = _steps(sheet, row, 3)
         full = (cells[row] != "").sum() == width
         return bool(full and len(steps) == 2 and abs(steps[0] - steps[1]) <= abs(steps[1]) / 5)
 
