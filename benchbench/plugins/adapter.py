@@ -7,8 +7,6 @@ from typing import Any
 import numpy as np
 from scipy.special import ndtri
 from sklearn.base import clone
-from sklearn.compose import TransformedTargetRegressor
-from sklearn.ensemble import StackingRegressor, VotingRegressor
 from sklearn.multioutput import MultiOutputRegressor
 from sklearn.pipeline import Pipeline
 
@@ -103,7 +101,7 @@ def _attribute(model: Any, name: str) -> Any:
     if parts := _parts(model):
         own = vars(model).get(name) if isinstance(model, FunctionalRegressor) else None
         return joined_attribute(parts, name, _attribute) if own is None else own
-    if name in _BY_CURVE and isinstance(model, VotingRegressor | StackingRegressor):
+    if name in _BY_CURVE and wrappers.is_a(model, *wrappers.ENSEMBLES):
         return joined_attribute(
             [(np.arange(0), one) for one in model.estimators_], name, _attribute
         )
@@ -142,13 +140,13 @@ def _inner(model: Any) -> Any:
         return model.model_
     if isinstance(model, Pipeline):
         return model.steps[-1][1]
-    if isinstance(model, TransformedTargetRegressor):
+    if wrappers.is_a(model, "TransformedTargetRegressor"):
         return model.regressor_
     return getattr(model, "best_estimator_", None)
 
 
 def _keeps_values(model: Any) -> bool:
-    if isinstance(model, TransformedTargetRegressor):
+    if wrappers.is_a(model, "TransformedTargetRegressor"):
         return model.transformer is None and model.func is None
     if isinstance(model, wrappers.Adapted):
         return model.encoding_ is None or not model.encoding_.names

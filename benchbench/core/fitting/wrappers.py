@@ -8,8 +8,6 @@ from typing import Any, Self
 
 import numpy as np
 from sklearn.base import clone
-from sklearn.compose import TransformedTargetRegressor
-from sklearn.ensemble import StackingRegressor, VotingRegressor
 from sklearn.metrics import r2_score
 from sklearn.model_selection import check_cv
 from sklearn.multioutput import MultiOutputRegressor
@@ -23,7 +21,13 @@ from benchbench.core.estimator import FunctionalRegressor
 from benchbench.core.fitting.rebuilding import curves_after, transformed
 from benchbench.core.folds import make_folds
 
-_ENSEMBLES = (VotingRegressor, StackingRegressor)
+ENSEMBLES = ("VotingRegressor", "StackingRegressor")
+
+
+def is_a(model: Any, *names: str) -> bool:
+    """As `isinstance`, for classes of scikit-learn that each worker would be slow to import."""
+    kinds = type(model).__mro__
+    return any(kind.__name__ in names and kind.__module__.startswith("sklearn.") for kind in kinds)
 
 
 def parameters(model: Any) -> dict[str, Any]:
@@ -40,13 +44,13 @@ def members(model: Any) -> list[Any]:
     """The estimators to which a wrapper hands X without looking into it."""
     if isinstance(model, Pipeline):
         return [step for _, step in model.steps]
-    if isinstance(model, TransformedTargetRegressor):
+    if is_a(model, "TransformedTargetRegressor"):
         return [model.regressor]
     if is_search(model):
         return [model.estimator, *_candidates(model)]
     if isinstance(model, MultiOutputRegressor):
         return [model.estimator]
-    if isinstance(model, _ENSEMBLES) and not getattr(model, "passthrough", False):
+    if is_a(model, *ENSEMBLES) and not getattr(model, "passthrough", False):
         return [member for _, member in model.estimators]
     return []
 
@@ -131,7 +135,7 @@ def _fit_complete(model: Any, curves: Curves, Y: Array, X: Any = None) -> Any:
     else:
         model, X = _with_group_folds(model, curves), curves.matrix if X is None else X
     # Few who write a class for several responses set the tag that says so.
-    apart = any(isinstance(part, _ENSEMBLES) for part in _reached(model)) and X is curves
+    apart = any(is_a(part, *ENSEMBLES) for part in _reached(model)) and X is curves
     if X is not curves and getattr(model.fit, "__module__", "").startswith("sklearn."):
         takes = get_tags(model).target_tags
         apart = takes.single_output and (Y.shape[1] == 1 or not takes.multi_output)
@@ -190,13 +194,13 @@ def _carrying(model: Any) -> Any:
             return model
         return CurvePipeline(**model.get_params(deep=False))
     model = copy.copy(model)
-    if isinstance(model, TransformedTargetRegressor):
+    if is_a(model, "TransformedTargetRegressor"):
         model.regressor = _carrying(model.regressor)
-    elif isinstance(model, _ENSEMBLES):
+    elif is_a(model, *ENSEMBLES):
         model.estimators = [(name, _carrying(member)) for name, member in model.estimators]
     else:
         model.estimator = _carrying(model.estimator)
-    has_folds = is_search(model) or isinstance(model, StackingRegressor)
+    has_folds = is_search(model) or is_a(model, "StackingRegressor")
     if has_folds and not isinstance(model.cv, GroupFolds | str):
         model.cv = GroupFolds(model.cv)
     return model
