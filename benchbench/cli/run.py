@@ -4,6 +4,7 @@ import argparse
 import shlex
 from importlib.resources import files
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from benchbench import __version__
 from benchbench.cli import COMMANDS
@@ -11,6 +12,9 @@ from benchbench.core.errors import InputError
 from benchbench.core.garbage import collector_paused
 from benchbench.core.names import unknown
 from benchbench.study.config.arguments import Arguments, StudyParser, study_arguments
+
+if TYPE_CHECKING:
+    from benchbench.study.config.compose import Composed
 
 _EXAMPLES = """examples:
   python -m benchbench simulation=NAME replicates=100 'methods=[A,B]' output=reports/mine
@@ -51,10 +55,21 @@ def main(arguments: list[str]) -> int:
         return 0
 
     with collector_paused():
+        from benchbench.study.config.compose import compose
+        from benchbench.study.config.keys import read_configs
+        from benchbench.study.execute import spares
+
+    composed = compose(given)
+    with spares.started_for(read_configs(composed.configs)[0]):
+        return _run(composed, shlex.join(["python", "-m", "benchbench", *arguments]))
+
+
+def _run(composed: "Composed", command: str) -> int:
+    with collector_paused():
         from benchbench import report
         from benchbench.study.conduct import Run, nearby
 
-    run = Run(given, shlex.join(["python", "-m", "benchbench", *arguments]))
+    run = Run(composed, command)
     if run.plan.options.replay:
         (row,) = run.replay().rows
         print(row.status, row.message or row.metrics)

@@ -9,6 +9,7 @@ import numpy as np
 
 from benchbench.study.conduct import Run, nearby
 from benchbench.study.config.arguments import StudyParser, study_arguments
+from benchbench.study.config.compose import compose
 from benchbench.study.finished import Study
 from benchbench.study.plan.given import Given
 from benchbench.study.store.running import results_so_far
@@ -28,7 +29,8 @@ def run_study(*overrides: str | Path, **keys: Any) -> Study:
     arguments = study_arguments(StudyParser(add_help=False).parse_intermixed_args(texts))
     values = _for_config(given.named(keys))
     shown = [*map(repr, texts), *(f"{key}={value!r}" for key, value in values.items())]
-    run = Run(replace(arguments, values=values), f"run_study({', '.join(shown)})", given.plugins)
+    composed = compose(replace(arguments, values=values))
+    run = Run(composed, f"run_study({', '.join(shown)})", given.plugins)
     if run.plan.options.replay:
         return Study(run.replay(), run.plan.options.output, given.plugins)
     study = Study(run.conduct(), run.plan.options.output, given.plugins)

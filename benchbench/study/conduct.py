@@ -15,10 +15,9 @@ from benchbench.core.names import match
 from benchbench.core.results import Results, Row
 from benchbench.plugins.registry import Plugin
 from benchbench.study.against import Rivals
-from benchbench.study.config.arguments import Arguments
-from benchbench.study.config.compose import compose
+from benchbench.study.config.compose import Composed
 from benchbench.study.config.keys import read_configs
-from benchbench.study.execute import machine
+from benchbench.study.execute import machine, spares
 from benchbench.study.fits import TROUBLE, Fits
 from benchbench.study.plan.planning import Cell, Plan
 from benchbench.study.precision import make_until_precise
@@ -34,9 +33,8 @@ class Run:
     """One run of a study. Making it refuses bad input, before any long work."""
 
     def __init__(
-        self, arguments: Arguments, command: str, given: Mapping[str, Plugin] | None = None
+        self, composed: Composed, command: str, given: Mapping[str, Plugin] | None = None
     ) -> None:
-        composed = compose(arguments)
         self.plan = plan = Plan(*read_configs(composed.configs), composed.own_params, given)
         self._command, self._launcher = command, composed.launch
         self._rivals = Rivals(plan) if plan.options.against else None
@@ -53,6 +51,8 @@ class Run:
         saved_config.refuse_foreign_config(output)
         fits = Fits(plan, self._command, self._launcher)
         plan.check_parameters(missing := fits.missing(self._cells))
+        if not missing or self._launcher:
+            spares.keep_only(0)
         for line in plan.notes():
             say(line)
         if len(self._cells) < len(plan.cells):

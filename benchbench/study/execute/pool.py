@@ -8,6 +8,7 @@ from dataclasses import replace
 from queue import Empty, SimpleQueue
 from typing import Any
 
+from benchbench.study.execute import spares
 from benchbench.study.execute.supervisor import Worker
 from benchbench.study.plan.tasks import Session, Task
 from benchbench.study.store.records import Record
@@ -45,6 +46,7 @@ def run_locally(
             outcomes.put(error)
 
     workers = [Worker(session) for _ in range(min(jobs, len(tasks)))]
+    spares.keep_only(len(workers))
     try:
         for worker in workers:
             threading.Thread(target=feed, args=[worker], daemon=True).start()

@@ -69,6 +69,7 @@ class Process:
     def __init__(self) -> None:
         with writing_to(tempfile.gettempdir(), "TMPDIR"):
             self.scratch = tempfile.mkdtemp(prefix="benchbench-")
+        self.import_path = sys.path.copy()
         self._child = subprocess.Popen(
             [sys.executable, "-P", "-u", "-c", _WORKER, json.dumps(list(map(str, sys.path)))],
             stdin=subprocess.PIPE,

@@ -16,6 +16,7 @@ import psutil
 
 from benchbench.core.errors import InputError
 from benchbench.plugins.registry import BUILT_IN
+from benchbench.study.execute import spares
 from benchbench.study.execute.machine import private_bytes
 from benchbench.study.execute.process import Process
 from benchbench.study.plan.tasks import Contender, Record, Session, Task
@@ -156,7 +157,8 @@ class Worker:
         with self._lock:
             if self._closed:
                 return None
-            process = self._processes[host] = Process()
+            spare = spares.take() if host == BUILT_IN else None
+            process = self._processes[host] = spare or Process()
         self._starting.add(process)
         process.send(self._session)
         return process
