@@ -11,7 +11,7 @@ scenarios:
     replicates: 20
     methods: [new.Sm, cv.msof]
   sim3:
-    replicates: 5
+    replicates: 10
     methods:
       - new.Sm
       - cv.msof
@@ -24,15 +24,19 @@ scenarios:
       - FPCA+gSCAD
       - {method: cv.grpreg, label: cv.grpreg grSCAD, params: {penalty: grSCAD}}
   sim4:
-    replicates: 2
+    replicates: 3
     methods: [new.Sm, cv.msof, new.SmSp, cv.msof.hd, wLasso, cv.glmnet]
   many_curves:
     simulation: {name: sim4, n_test: 50}
     cases: [{p: 1000}, {p: 10000}, {p: 3559, n_points: 170, n: 102, m: 10}]  # the paper's voxels
     replicates: 1
     methods: [new.Sm, new.SmSp, ebayes, auto]
-  many_samples:
+  more_samples:
     simulation: {name: sim3, n_test: 50}
-    grid: {n: [100, 1000, 10000]}
+    grid: {n: [100, 1000]}
+    replicates: 3
+    methods: [new.Sm, new.SmSp, ebayes, auto]
+  many_samples:
+    simulation: {name: sim3, n_test: 50, n: 10000}
     replicates: 1
     methods: [new.Sm, new.SmSp, ebayes, auto]
