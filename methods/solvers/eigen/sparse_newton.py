@@ -29,7 +29,7 @@ from .sparse_blocks import Blocks
 _DRIFT = 0.5
 _SMALLEST_WORKING_SET = 64
 # A curve takes part in a step once h_j is this share of what would let it in.
-_NEAR, _NEVER = 0.9, 1e300
+_NEAR, _NEVER = 0.9, 1e100
 # Below this tolerance, all is done in double precision.
 _EXACT = 1e-4
 

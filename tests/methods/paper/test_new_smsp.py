@@ -163,3 +163,12 @@ def test_a_pickle_has_all_the_errors_and_not_the_training_data():
     pickled = pickle.dumps(model.fit(X, Y))
     assert b"SparseProblem" not in pickled
     assert_allclose(pickle.loads(pickled).cv_errors_, expected)
+
+
+@pytest.mark.parametrize("unit", [1e-60, 1e60])
+def test_units_of_the_responses_beyond_single_precision_change_nothing(unit):
+    X, Y = sample(p=80)
+    model = NewSmSp(n_basis=SIZE, cv=2, random_state=0)
+    errors, predictions = model.fit(X, Y).cv_errors_, model.predict(X)
+    assert_allclose(model.fit(X, unit * Y).cv_errors_ / unit**2, errors, rtol=1e-3)
+    assert_allclose(model.predict(X) / unit, predictions, atol=1e-6)
