@@ -57,7 +57,7 @@ def main(arguments: list[str]) -> int:
     with collector_paused():
         from benchbench.study.config.compose import compose
         from benchbench.study.config.keys import read_configs
-        from benchbench.study.execute import spares
+        from benchbench.study.execute.supervision import spares
 
     composed = compose(given)
     with spares.started_for(read_configs(composed.configs)[0]):

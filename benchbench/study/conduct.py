@@ -17,7 +17,8 @@ from benchbench.plugins.registry import Plugin
 from benchbench.study.against import Rivals
 from benchbench.study.config.compose import Composed
 from benchbench.study.config.keys import read_configs
-from benchbench.study.execute import machine, spares
+from benchbench.study.execute import machine
+from benchbench.study.execute.supervision import spares
 from benchbench.study.fits import TROUBLE, Fits
 from benchbench.study.plan.planning import Cell, Plan
 from benchbench.study.precision import make_until_precise

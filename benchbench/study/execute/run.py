@@ -9,9 +9,9 @@ from benchbench.core.results import Setting
 from benchbench.plugins.registry import BUILT_IN, one_line
 from benchbench.study.config.compose import Launch
 from benchbench.study.execute import machine
-from benchbench.study.execute.cluster import run_on_cluster
-from benchbench.study.execute.pool import run_locally
-from benchbench.study.execute.supervisor import host_of
+from benchbench.study.execute.supervision.cluster import run_on_cluster
+from benchbench.study.execute.supervision.pool import run_locally
+from benchbench.study.execute.supervision.supervisor import host_of
 from benchbench.study.plan.planning import Plan
 from benchbench.study.plan.tasks import Record, Task
 from benchbench.study.store.records import StoreWriter

@@ -56,8 +56,10 @@ def test_the_state_that_a_method_leaves_reaches_no_other(here):
 
 
 def test_a_draw_that_hangs_is_announced_and_times_out(here, capsys, monkeypatch):
-    monkeypatch.setattr("benchbench.study.execute.supervisor._LEAST_DRAW_SECONDS", 0)
-    monkeypatch.setattr("benchbench.study.execute.supervisor._SECONDS_BEFORE_NOTICE", 0.3)
+    monkeypatch.setattr("benchbench.study.execute.supervision.supervisor._LEAST_DRAW_SECONDS", 0)
+    monkeypatch.setattr(
+        "benchbench.study.execute.supervision.supervisor._SECONDS_BEFORE_NOTICE", 0.3
+    )
     write_files(here, {"plugins/stuck.py": STUCK})
     line = ["plugin_dir=plugins", "simulation=stuck", "methods=[mean,ridge]", "replicates=1"]
     outcome = study(*line, "timeout=1.5", workers=True)

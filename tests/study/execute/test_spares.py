@@ -8,7 +8,7 @@ WATCHER = """
 import json, sys, psutil
 import benchbench.report
 from benchbench.cli import main
-from benchbench.study.execute.process import Process
+from benchbench.study.execute.supervision.process import Process
 early, start = [], Process.__init__
 def watched(self):
     early.append("sklearn" not in sys.modules)

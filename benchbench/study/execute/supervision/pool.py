@@ -8,8 +8,8 @@ from dataclasses import replace
 from queue import Empty, SimpleQueue
 from typing import Any
 
-from benchbench.study.execute import spares
-from benchbench.study.execute.supervisor import Worker
+from benchbench.study.execute.supervision import spares
+from benchbench.study.execute.supervision.supervisor import Worker
 from benchbench.study.plan.tasks import Session, Task
 from benchbench.study.store.records import Record
 

@@ -16,9 +16,9 @@ import psutil
 
 from benchbench.core.errors import InputError
 from benchbench.plugins.registry import BUILT_IN
-from benchbench.study.execute import spares
 from benchbench.study.execute.machine import private_bytes
-from benchbench.study.execute.process import Process
+from benchbench.study.execute.supervision import spares
+from benchbench.study.execute.supervision.process import Process
 from benchbench.study.plan.tasks import Contender, Record, Session, Task
 from benchbench.study.terminal import say
 

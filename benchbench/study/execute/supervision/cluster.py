@@ -16,8 +16,8 @@ from typing import Any
 from benchbench.core.errors import InputError
 from benchbench.plugins.registry import one_line
 from benchbench.study.execute import machine
-from benchbench.study.execute.pool import interruptibly
-from benchbench.study.execute.supervisor import Worker
+from benchbench.study.execute.supervision.pool import interruptibly
+from benchbench.study.execute.supervision.supervisor import Worker
 from benchbench.study.plan.tasks import Record, Session, Task
 from benchbench.study.store.records import OUTPUTS
 from benchbench.study.terminal import say

@@ -8,7 +8,7 @@ from contextlib import contextmanager, suppress
 import joblib
 
 from benchbench.study.config.keys import Options
-from benchbench.study.execute.process import Process
+from benchbench.study.execute.supervision.process import Process
 
 # They start before the plan says how many there is work and memory for.
 _MOST = 4
